@@ -1,0 +1,245 @@
+"""The generic nearest-neighbour algorithm (Müllner, arXiv:1109.2378) in O(nK) memory.
+
+Each cluster remembers its nearest among the later ones. When that one changes, the remembered
+D stays as a lower bound, and is looked at again only when it has become the least of all.
+D is not reducible, so the nearest-neighbour chain would give wrong trees.
+
+Searches scan lower bounds of D, WIDTH clusters at a time, and call `rise` only for the
+clusters that those cannot rule out. For that the living clusters are kept packed in tiles, at
+"places" that have the order of their slots.
+"""
+
+from typing import NamedTuple
+
+from numba import int64  # a bare literal would compile its own variant of a routine
+
+from pyclamix._kernels.clusters import Clusters, clamix_cell, compared, join, rise
+from pyclamix._kernels.formulas import D6, INFINITY, clamix_mass, paper_rise, ward_factor
+from pyclamix._kernels.jit import kernel, routine
+from pyclamix._kernels.lanes import WIDTH, bits, lane, load, multiply_add, repeat, store, where
+from pyclamix._kernels.state import Metric, Units
+from pyclamix._types import Floats, Ints
+
+MERGES, PLACES = range(2)
+PACK, START, MERGE = range(3)
+_CHUNK = 256  # places that stay in the cache while many clusters are compared with them
+
+
+class Search(NamedTuple):
+    """The state of the search. Arrays by place are padded to whole tiles."""
+
+    tiles: Floats  # (tiles, columns, WIDTH): the K values, then the masses
+    masses: Ints  # (m + 1,) each variable's first column of masses: one in all if it is `ward`
+    slot: Ints  # by place
+    dead: Floats  # by place: 0, or infinity once the cluster is gone
+    least: Floats  # by place: a lower bound of D to every later cluster
+    neighbour: Ints  # by place: the slot that had that D
+    found: Ints  # by place: the number of merges at that time
+    place: Ints  # by slot
+    changed: Ints  # by slot: the number of merges when it last took part in one
+    counters: Ints  # MERGES done, PLACES in use
+    margin: float  # just below 1, to allow for rounding; 0 turns the screen off
+
+
+class Merges(NamedTuple):
+    """The result, one row per merge."""
+
+    slots: Ints  # (n - 1, 2)
+    height: Floats  # (n - 1,)
+    leader: Floats  # (n - 1, K)
+    w: Floats  # (n - 1, m)
+
+
+@routine
+def _write_tile(clusters: Clusters, metric: Metric, search: Search, place: int) -> None:
+    s, tile, at = search.slot[place], place // WIDTH, place % WIDTH
+    for v in range(len(metric.alpha)):
+        for j in range(metric.start[v], metric.start[v + 1]):
+            value = compared(clusters, metric, s, v, j)
+            column = search.masses[v] + (0 if clusters.ward[v] else j - metric.start[v])
+            if metric.clamix or clusters.ward[v]:
+                mass = clamix_mass(metric.kind[v], clamix_cell(clusters, s, v, j))
+            else:
+                mass = clusters.sums[s, 0, j]
+            search.tiles[tile, j, at] = value
+            search.tiles[tile, column, at] = mass
+
+
+@routine
+def _scan(
+    clusters: Clusters, metric: Metric, search: Search, place: int, lo: int, hi: int, out: Floats
+) -> None:
+    """Lower bounds of D from `place` to the places lo ... hi - 1; infinity beside those."""
+    tiles = search.tiles
+    own, at = place // WIDTH, place % WIDTH
+    for tile in range(lo // WIDTH, (hi + WIDTH - 1) // WIDTH):
+        origin = tile * tiles.shape[1] * WIDTH
+        bound = repeat(tiles, 0.0)
+        for v in range(len(metric.alpha)):
+            first, column = metric.start[v], search.masses[v]
+            part = repeat(tiles, 0.0)
+            if clusters.ward[v]:
+                for j in range(first, metric.start[v + 1]):
+                    gap = load(tiles, origin + j * WIDTH) - tiles[own, j, at]
+                    part = multiply_add(gap, gap, part)
+                weights = load(tiles, origin + column * WIDTH)
+                part = part * ward_factor(weights, tiles[own, column, at])
+            else:
+                b = 2 if metric.clamix and metric.kind[v] == D6 else metric.b[v]
+                for j in range(first, metric.start[v + 1]):
+                    mass, u = tiles[own, column, at], tiles[own, j, at]
+                    masses = load(tiles, origin + column * WIDTH)
+                    values = load(tiles, origin + j * WIDTH)
+                    part = part + paper_rise(b, mass, u, masses, values, True)
+                    column += 1
+            bound = multiply_add(part, metric.alpha[v], bound)
+        bound = where(bound < INFINITY, bound * search.margin, 0.0)  # NaN rules nothing out
+        store(out, tile * WIDTH, bound + load(search.dead, tile * WIDTH))
+    for outside in range(lo - lo % WIDTH, lo):
+        out[outside] = INFINITY
+    for outside in range(hi, hi + -hi % WIDTH):
+        out[outside] = INFINITY
+
+
+@routine
+def _first_least(values: Floats, lo: int, hi: int) -> int:
+    """Where the whole tiles that hold lo ... hi - 1 first have their least value."""
+    best, tiles = repeat(values, INFINITY), repeat(values, 0.0)
+    for tile in range(lo // WIDTH, (hi + WIDTH - 1) // WIDTH):
+        value = load(values, tile * WIDTH)
+        tiles = where(value < best, tile, tiles)
+        best = where(value < best, value, best)
+    first = lo
+    for at in range(WIDTH):
+        place = int(lane(tiles, at)) * WIDTH + at
+        if lane(best, at) < values[first] or (lane(best, at) == values[first] and place < first):
+            first = max(place, lo)
+    return first
+
+
+@routine
+def _offer(
+    clusters: Clusters, metric: Metric, search: Search, place: int, later: int, bound: float
+) -> None:
+    """Make `later` the neighbour of `place` if it is nearer, or as near and earlier."""
+    least, s = search.least[place], search.slot[later]
+    known = search.neighbour[place]
+    wins_tie = s < known and search.changed[known] <= search.found[place]
+    if bound < least or (bound == least and wins_tie):
+        d = min(rise(clusters, metric, search.slot[place], s), 1e308)
+        if d < least or (d == least and wins_tie):
+            search.least[place], search.neighbour[place] = d, s
+            search.found[place] = search.counters[MERGES]
+
+
+@routine
+def _look(
+    clusters: Clusters, metric: Metric, search: Search, place: int, lo: int, hi: int, bounds: Floats
+) -> None:
+    """Offer `place` the places lo ... hi - 1."""
+    if lo >= hi:
+        return
+    _scan(clusters, metric, search, place, lo, hi, bounds)
+    likeliest = _first_least(bounds, lo, hi)
+    if bounds[likeliest] == INFINITY or bounds[likeliest] > search.least[place]:
+        return
+    _offer(clusters, metric, search, place, likeliest, bounds[likeliest])
+    bounds[likeliest] = INFINITY
+    for first in range(lo - lo % WIDTH, hi, WIDTH):
+        if bits(load(bounds, first) <= search.least[place]):
+            for later in range(first, first + WIDTH):
+                if bounds[later] <= search.least[place]:
+                    _offer(clusters, metric, search, place, later, bounds[later])
+
+
+@routine
+def _pack(clusters: Clusters, metric: Metric, search: Search) -> None:
+    """Close the gaps that dead clusters left among the places, and write all tiles."""
+    living = 0
+    for place in range(search.counters[PLACES]):
+        if search.dead[place] == 0:
+            search.slot[living], search.least[living] = search.slot[place], search.least[place]
+            search.neighbour[living] = search.neighbour[place]
+            search.found[living] = search.found[place]
+            search.dead[living] = 0.0
+            search.place[search.slot[living]] = living
+            _write_tile(clusters, metric, search, living)
+            living += 1
+    for place in range(living, search.counters[PLACES]):
+        search.dead[place] = search.least[place] = INFINITY
+    search.counters[PLACES] = living
+
+
+@routine
+def _merge(
+    clusters: Clusters,
+    units: Units,
+    metric: Metric,
+    search: Search,
+    merges: Merges,
+    place: int,
+    bounds: Floats,
+) -> None:
+    """Join the cluster at `place` with its neighbour, and offer the union to the earlier ones."""
+    p, q, step = search.slot[place], search.neighbour[place], search.counters[MERGES]
+    merges.slots[step, 0], merges.slots[step, 1] = p, q
+    merges.height[step] = search.least[place]
+    join(clusters, units, metric, p, q)
+    for j in range(merges.leader.shape[1]):
+        merges.leader[step, j] = clusters.leader[q, j]
+    for v in range(merges.w.shape[1]):
+        merges.w[step, v] = clusters.w[q, v]
+    search.counters[MERGES] = search.changed[p] = search.changed[q] = step + 1
+    search.dead[place] = search.least[place] = INFINITY
+
+    union = search.place[q]
+    _write_tile(clusters, metric, search, union)
+    _scan(clusters, metric, search, union, int64(0), union, bounds)
+    for first in range(0, union, WIDTH):
+        bound = load(bounds, first)
+        if bits(bound <= load(search.least, first)) & bits(bound < INFINITY):
+            for earlier in range(first, first + WIDTH):
+                if bounds[earlier] < INFINITY and bounds[earlier] <= search.least[earlier]:
+                    _offer(clusters, metric, search, earlier, union, bounds[earlier])
+    search.least[union] = INFINITY
+    _look(clusters, metric, search, union, union + 1, search.counters[PLACES], bounds)
+
+
+@kernel
+def work(
+    clusters: Clusters,
+    units: Units,
+    metric: Metric,
+    search: Search,
+    merges: Merges,
+    task: tuple[int, int, int],
+    bounds: Floats,
+) -> None:
+    """Do one task: (PACK, -, -), (START, first place, end), or (MERGE, most scans, -).
+
+    One entry point, because each would compile the shared routines into its own copy.
+    START tasks may run side by side, each with its own scratch `bounds`.
+    """
+    action, begin, end = task
+    if action == PACK:
+        _pack(clusters, metric, search)
+    elif action == START:
+        places = search.counters[PLACES]
+        for lo in range(begin - begin % _CHUNK, places, _CHUNK):
+            hi = min(lo + _CHUNK, places)
+            for place in range(begin, end):
+                _look(clusters, metric, search, place, max(lo, place + 1), hi, bounds)
+    else:
+        for _ in range(begin):
+            left, places = len(merges.height) - search.counters[MERGES], search.counters[PLACES]
+            if left == 0:
+                return
+            if places - left > 16 + places // 16:
+                _pack(clusters, metric, search)
+                continue
+            place = _first_least(search.least, int64(0), places)
+            if search.changed[search.neighbour[place]] > search.found[place]:
+                search.least[place] = INFINITY
+                _look(clusters, metric, search, place, place + 1, places, bounds)
+            else:
+                _merge(clusters, units, metric, search, merges, place, bounds)

@@ -1,0 +1,209 @@
+"""Each unit's nearest leader: screened in float32, with close calls settled by `distance`.
+
+Around any positive centre, d(unit, leader) is d(unit, centre) plus a dot product of features
+of the unit and of the leader. The columns of both are, in order:
+
+1. one per category, linear in the leader's (t - centre) or (1/t - 1/centre);
+2. one per category for the square term, or one per variable where all its units' are equal;
+3. d(unit, centre), which only enters the error bound;
+4. where leaders can have voids (zeros that δ divides by), one per category for their cost.
+"""
+
+from typing import Any, NamedTuple
+
+from pyclamix._kernels.distance import distance
+from pyclamix._kernels.formulas import D2, INFINITY, clamix_delta, paper_error, paper_mass
+from pyclamix._kernels.jit import inline, kernel, routine
+from pyclamix._kernels.lanes import (
+    WIDE,
+    absolute,
+    bits,
+    lane,
+    load,
+    multiply_add,
+    repeat,
+    store,
+    where,
+)
+from pyclamix._kernels.state import Metric, Units
+from pyclamix._types import Floats, Ints, Labels, Singles
+
+GROUP = 4  # leaders scored at a time
+_HUGE = 1e25  # stands for an infinite cost
+_NAN = float("nan")
+
+
+class Screen(NamedTuple):
+    """What is computed once for a set of units."""
+
+    features: Singles  # (tiles, columns, WIDE): unit i is lane i % WIDE of tile i // WIDE
+    centre: Floats  # (K,)
+    squares: Ints  # (m + 1,) each variable's first column of the square terms
+
+
+@inline
+def _void(metric: Metric, v: int) -> float:
+    """A leader's value in a category that none of its units has."""
+    return _NAN if metric.clamix and metric.kind[v] == D2 else 0.0
+
+
+@inline
+def _cost(metric: Metric, v: int, w: float, mass: float, x: float, t: float) -> Any:
+    if metric.clamix:
+        return w * clamix_delta(metric.kind[v], x, t)
+    return paper_error(metric.b[v], mass, x, t)
+
+
+@kernel
+def unit_features(units: Units, metric: Metric, screen: Screen) -> None:
+    out, centre, squares = screen
+    base = squares[-1]
+    for i in range(units.x.shape[0]):
+        tile, place = i // WIDE, i % WIDE
+        size = 0.0  # a unit's scale changes none of its choices, so keep it in float32's range
+        for v in range(len(metric.alpha)):
+            size += metric.alpha[v] * units.w[i, v]
+        size = 1.0 / size if size > 0 else 1.0
+        at_centre = 0.0
+        for v in range(len(metric.alpha)):
+            first, a, b = metric.start[v], metric.a[v], metric.b[v]
+            scale = metric.alpha[v] * size
+            step = 1 if squares[v + 1] - squares[v] > 1 else 0
+            for j in range(first, metric.start[v + 1]):
+                x, m = units.x[i, j], centre[j]
+                w = scale * (units.cell_w[i, j] if units.cell_w.shape[0] else units.w[i, v])
+                mass = paper_mass(a, w, x)
+                factor = 1.0 if b == 0 else x + m if b == 1 else x / m
+                out[tile, j, place] = mass * (x - m) * factor
+                square = mass * x * x if b == 2 else mass
+                out[tile, squares[v] + step * (j - first), place] = square
+                cost = _cost(metric, v, w, mass, x, m)
+                at_centre += cost
+                if out.shape[1] > base + 1:
+                    extra = _cost(metric, v, w, mass, x, _void(metric, v)) - cost
+                    out[tile, base + 1 + j, place] = _HUGE if extra == INFINITY else extra
+        out[tile, base, place] = at_centre
+
+
+@kernel
+def leader_features(
+    leaders: Floats, metric: Metric, screen: Screen, out: Singles, largest: Singles
+) -> int:
+    """Fill the zeroed (leaders, columns), and return how many of the columns are in use.
+
+    `largest` gets what each column up to d(unit, centre) weighs in the error bound.
+    """
+    _, centre, squares = screen
+    base = squares[-1]
+    used = base + 1
+    for c in range(leaders.shape[0]):
+        for v in range(len(metric.alpha)):
+            first, b = metric.start[v], metric.b[v]
+            step = 1 if squares[v + 1] - squares[v] > 1 else 0
+            divides = b > 0 or (metric.clamix and metric.a[v] > 0)
+            square = 0.0
+            for j in range(first, metric.start[v + 1]):
+                t, m = leaders[c, j], centre[j]
+                if divides and not t > 0:
+                    if out.shape[1] == base + 1 or (t == 0) != (_void(metric, v) == 0):
+                        largest[base] = INFINITY  # the screen cannot stand for this leader
+                        return int(base + 1)
+                    out[c, base + 1 + j] = 1.0
+                    used = out.shape[1]
+                    continue
+                shift = t - m if b == 0 else (m - t) / (t * m)
+                out[c, j] = shift * (-2.0 if b == 0 else b)
+                term = (t - m) * (t - m) / t if b == 1 else shift * shift
+                square = term if step else square + term
+                out[c, squares[v] + step * (j - first)] = square
+        for f in range(base):
+            size = abs(out[c, f]) + 1e-30
+            if not size <= largest[f]:
+                largest[f] = size if size < INFINITY else INFINITY
+    # Voids subtract up to d(unit, centre). Without them only float64's rounding depends on it.
+    largest[base] = 1.0 if used > base + 1 else 1e-7
+    return int(used)
+
+
+@routine
+def _settle(
+    units: Units, i: int, leaders: Floats, metric: Metric, scores: Singles, limit: float
+) -> int:
+    """The nearest of the leaders that scored no more than `limit`; the first on a tie."""
+    nearest, least = 0, INFINITY
+    for c in range(leaders.shape[0]):
+        if not limit < scores[c, i % WIDE] < INFINITY:
+            d = distance(units, i, leaders, c, metric, metric.clamix)
+            if d < least:
+                nearest, least = c, d
+    return nearest
+
+
+@inline
+def _score(features: Singles, tile: int, weights: Singles, used: int, scores: Singles) -> None:
+    origin = tile * features.shape[1] * WIDE
+    for c in range(0, weights.shape[0], GROUP):
+        s0 = s1 = s2 = s3 = repeat(scores, 0.0)
+        for f in range(used):
+            feature = load(features, origin + f * WIDE)
+            s0 = multiply_add(feature, weights[c, f], s0)
+            s1 = multiply_add(feature, weights[c + 1, f], s1)
+            s2 = multiply_add(feature, weights[c + 2, f], s2)
+            s3 = multiply_add(feature, weights[c + 3, f], s3)
+        store(scores, c * WIDE, s0)
+        store(scores, (c + 1) * WIDE, s1)
+        store(scores, (c + 2) * WIDE, s2)
+        store(scores, (c + 3) * WIDE, s3)
+
+
+@kernel
+def assign(
+    units: Units,
+    leaders: Floats,
+    metric: Metric,
+    screen: Screen,
+    weights: Singles,
+    used: int,
+    largest: Singles,
+    scores: Singles,
+    labels: Labels,
+) -> None:
+    """Fill `labels`, given the results of `leader_features` in rows padded to whole groups.
+
+    `scores` is scratch space: (rows of `weights` + 1, WIDE).
+    """
+    features = screen.features
+    rounding = (used + 8) * 2.0**-24  # of a float32 dot product of this length
+    underflow = 1e-30
+    for f in range(len(largest)):
+        underflow += 1e-30 * largest[f]
+    for tile in range(features.shape[0]):
+        magnitude = repeat(scores, underflow)
+        for f in range(len(largest)):
+            feature = load(features, (tile * features.shape[1] + f) * WIDE)
+            magnitude = multiply_add(absolute(feature), largest[f], magnitude)
+        _score(features, tile, weights, used, scores)
+
+        best = second = repeat(scores, INFINITY)
+        nearest = repeat(scores, 0.0)
+        for c in range(leaders.shape[0]):
+            score = load(scores, c * WIDE)
+            better = score < best
+            second = where(better, best, where(score < second, score, second))
+            best = where(better, score, best)
+            nearest = where(better, c, nearest)
+
+        # No leader that scores above the limit can be the nearest. Near _HUGE nothing is sure.
+        magnitude = magnitude + absolute(best)
+        limit = where(magnitude < _HUGE * 1e-3, best + magnitude * (4.0 * rounding), INFINITY)
+        store(scores, weights.shape[0] * WIDE, nearest)
+        first = tile * WIDE
+        count = min(WIDE, len(labels) - first)
+        for place in range(count):
+            labels[first + place] = scores[weights.shape[0], place]
+        clear = bits(second > limit)
+        if clear != (1 << WIDE) - 1:
+            for place in range(count):
+                if not (clear >> place) & 1:
+                    i = first + place
+                    labels[i] = _settle(units, i, leaders, metric, scores, lane(limit, place))

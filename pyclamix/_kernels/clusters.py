@@ -1,0 +1,110 @@
+"""Clusters during agglomeration: their exact D, and their union."""
+
+from typing import Any, NamedTuple
+
+from pyclamix._kernels.formulas import (
+    D1,
+    D1W,
+    D3,
+    D5,
+    INFINITY,
+    clamix_half_rise,
+    clamix_terms,
+    clamix_union,
+    paper_rise,
+    paper_union,
+    ratio,
+    ward_factor,
+)
+from pyclamix._kernels.jit import inline, kernel, routine
+from pyclamix._kernels.state import Metric, Units
+from pyclamix._kernels.summation import add_like_r
+from pyclamix._types import Flags, Floats, Ints
+
+
+class Clusters(NamedTuple):
+    """One row per slot. A cluster sits in the slot of its last member."""
+
+    leader: Floats  # (n, K)
+    w: Floats  # (n, m)
+    sums: Floats  # (n, 2, K) clamix: the sums of `clamix_terms`; the paper: the mass, first
+    ward: Flags  # (m,) whether D is `ward_factor` times a squared distance; `sums` is then unused
+    first: Ints  # (n,) a cluster's first member
+    following: Ints  # (n,) a unit's next fellow member, or -1
+
+
+@inline
+def clamix_cell(clusters: Clusters, s: int, v: int, j: int) -> tuple[Any, Any, Any, Any]:
+    return clusters.leader[s, j], clusters.w[s, v], clusters.sums[s, 0, j], clusters.sums[s, 1, j]
+
+
+@inline
+def compared(clusters: Clusters, metric: Metric, s: int, v: int, j: int) -> Any:
+    """A leader's value as D sees it."""
+    if metric.kind[v] == D1W:
+        return ratio(clusters.leader[s, j], clusters.w[s, v])
+    return clusters.leader[s, j]
+
+
+@routine
+def rise(clusters: Clusters, metric: Metric, p: int, q: int) -> float:
+    """D between the clusters in two slots; under clamix's rules, to R's last bit."""
+    d = 0.0
+    for v in range(len(metric.alpha)):
+        kind, w_p, w_q = metric.kind[v], clusters.w[p, v], clusters.w[q, v]
+        part = low = other = other_low = 0.0
+        for j in range(metric.start[v], metric.start[v + 1]):
+            if clusters.ward[v]:
+                gap = compared(clusters, metric, p, v, j) - compared(clusters, metric, q, v, j)
+                part, low = add_like_r(part, low, gap * gap)
+            elif metric.clamix:
+                one, two = clamix_cell(clusters, p, v, j), clamix_cell(clusters, q, v, j)
+                z = clamix_union(kind, one, two)
+                part, low = add_like_r(part, low, clamix_half_rise(kind, one, z))
+                other, other_low = add_like_r(other, other_low, clamix_half_rise(kind, two, z))
+            else:
+                mass_p, mass_q = clusters.sums[p, 0, j], clusters.sums[q, 0, j]
+                u_p, u_q = clusters.leader[p, j], clusters.leader[q, j]
+                part += paper_rise(metric.b[v], mass_p, u_p, mass_q, u_q, False)
+        if clusters.ward[v]:
+            part *= ward_factor(w_p, w_q)
+        elif metric.clamix:
+            part = w_p * part + w_q * other if kind in (D3, D5) else part + other
+        d += metric.alpha[v] * part
+    return d if d < INFINITY else INFINITY
+
+
+@routine
+def join(clusters: Clusters, units: Units, metric: Metric, p: int, q: int) -> None:
+    """Put the union of slots p and q into slot q."""
+    leader, w, sums = clusters.leader, clusters.w, clusters.sums
+    for v in range(len(metric.alpha)):
+        kind = metric.kind[v]
+        for j in range(metric.start[v], metric.start[v + 1]):
+            if metric.clamix or clusters.ward[v]:
+                one, two = clamix_cell(clusters, p, v, j), clamix_cell(clusters, q, v, j)
+                leader[q, j] = clamix_union(kind, one, two)
+                sums[q, 0, j], sums[q, 1, j] = sums[p, 0, j], sums[p, 1, j]
+            else:
+                leader[q, j], sums[q, 0, j] = paper_union(
+                    metric.b[v], sums[p, 0, j], leader[p, j], sums[q, 0, j], leader[q, j]
+                )
+        w[q, v] += w[p, v]
+        # R sums over the members anew, p's first. Adding q's sums whole would round otherwise.
+        i = clusters.first[q] if metric.clamix and kind not in (D1W, D1, D3) else -1
+        while i >= 0:
+            for j in range(metric.start[v], metric.start[v + 1]):
+                above, below = clamix_terms(kind, units.w[i, v], units.x[i, j])
+                sums[q, 0, j] += above
+                sums[q, 1, j] += below
+            i = clusters.following[i]
+    clusters.following[p] = clusters.first[q]
+    clusters.first[q] = clusters.first[p]
+
+
+@kernel
+def all_rises(clusters: Clusters, metric: Metric, begin: int, end: int, out: Floats) -> None:
+    """Fill the symmetric matrix of D for the pairs whose lower slot is in begin ... end - 1."""
+    for p in range(begin, end):
+        for q in range(p + 1, out.shape[0]):
+            out[p, q] = out[q, p] = rise(clusters, metric, p, q)

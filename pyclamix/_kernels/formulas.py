@@ -1,0 +1,191 @@
+"""δ, t, z and D of one category, under both rule sets. Nothing else spells them out.
+
+Every function takes numbers, lanes or NumPy arrays. Names follow the paper: x is a unit's
+value and w its weight, t a leader, u and v the leaders of two clusters, z that of their union.
+"""
+
+from typing import Any
+
+from pyclamix._kernels.jit import inline
+from pyclamix._kernels.lanes import absolute, sqrt, where
+
+D1W, D1, D2, D3, D4, D5, D6 = range(7)
+PENALTY = 1e6
+INFINITY = float("inf")
+
+# ---------------------------------------------------------------------------------------------
+# The paper's rules. All six are δ = (x - t)² / (x^a t^b). Moving 1 / x^a into the weight, the
+# "mass", leaves three cases, b = 0, 1, 2, and lets a cluster act as one unit with a mass.
+
+
+@inline
+def ratio(numerator: Any, denominator: Any) -> Any:
+    """The quotient, or 0 where there is nothing to divide by."""
+    return where(denominator > 0.0, numerator / denominator, 0.0)
+
+
+@inline
+def paper_mass(a: int, w: Any, x: Any) -> Any:
+    """w / x^a. Where that would divide by zero, the category does not count."""
+    if a == 0:
+        return w
+    return ratio(w, x if a == 1 else x * x)
+
+
+@inline
+def paper_error(b: int, mass: Any, x: Any, t: Any) -> Any:
+    """w·δ(x, t), with δ(0, 0) = 0."""
+    squared = mass * ((x - t) * (x - t))
+    if b == 0:
+        return squared
+    return where(squared > 0.0, squared / (t if b == 1 else t * t), 0.0)
+
+
+@inline
+def paper_terms(b: int, mass: Any, x: Any) -> tuple[Any, Any]:
+    """What a unit adds to the numerator and the denominator of its cluster's leader."""
+    if b == 0:
+        return mass * x, mass
+    return mass * (x * x), (mass if b == 1 else mass * x)
+
+
+@inline
+def paper_leader(b: int, numerator: Any, denominator: Any) -> Any:
+    quotient = ratio(numerator, denominator)
+    return sqrt(quotient) if b == 1 else quotient
+
+
+@inline
+def paper_cluster_mass(b: int, mass: Any, denominator: Any, t: Any) -> Any:
+    """The mass of the single unit, of value t, that stands for a cluster with these sums."""
+    return where(t > 0.0, denominator / t, mass) if b == 2 else mass
+
+
+@inline
+def paper_union(b: int, mass_u: Any, u: Any, mass_v: Any, v: Any) -> tuple[Any, Any]:
+    """z and its mass."""
+    above_u, below_u = paper_terms(b, mass_u, u)
+    above_v, below_v = paper_terms(b, mass_v, v)
+    z = paper_leader(b, above_u + above_v, below_u + below_v)
+    return z, paper_cluster_mass(b, mass_u + mass_v, below_u + below_v, z)
+
+
+@inline
+def paper_rise(b: int, mass_u: Any, u: Any, mass_v: Any, v: Any, bound: bool) -> Any:
+    """D: Table 1 with z eliminated, so that nothing cancels.
+
+    With `bound`, a lower bound that spares b = 1 its root and is tight for near clusters.
+    """
+    spread = (mass_u * mass_v) * ((u - v) * (u - v))
+    if b == 0:
+        return ratio(spread, mass_u + mass_v)
+    if b == 2:
+        return ratio(spread, mass_u * (u * u) + mass_v * (v * v))
+    both = mass_u * u + mass_v * v
+    if bound:
+        return ratio(spread * both, both * both + 0.25 * spread)
+    return ratio(2.0 * spread, sqrt(both * both + spread) + both)
+
+
+@inline
+def ward_factor(w_u: Any, w_v: Any) -> Any:
+    """d1's D is this times Σ (u - v)², where the categories share their weight."""
+    return ratio(w_u * w_v, w_u + w_v)
+
+
+# ---------------------------------------------------------------------------------------------
+# clamix's rules. The order of the operations is R's, down to the last bit: ties hang on it.
+
+
+@inline
+def guard(x: Any, penalty: float = PENALTY) -> Any:
+    """clamix's `check`: NaN becomes 0 and an infinity the penalty."""
+    size = absolute(x)
+    return where(size == INFINITY, penalty, where(size < INFINITY, x, 0.0))
+
+
+@inline
+def clamix_delta(kind: int, x: Any, t: Any) -> Any:
+    """δ. Under d1w, x and t come divided by their weights."""
+    gap = x - t
+    if kind <= D1:
+        return gap * gap
+    if kind in (D2, D4):
+        relative = gap / (t if kind == D2 else x)
+        return guard(relative * relative)
+    return guard(gap * gap / (t if kind == D3 else x if kind == D5 else x * t))
+
+
+@inline
+def clamix_terms(kind: int, w: Any, x: Any) -> tuple[Any, Any]:
+    """What a unit adds to the numerator and the denominator of its cluster's leader."""
+    if kind == D1W:
+        return x, w
+    if kind <= D3:  # P and W, Q and P, Q and W
+        return paper_terms(0 if kind == D1 else 2 if kind == D2 else 1, w, x)
+    h = guard(w / x)
+    if kind == D4:
+        return h, guard(w / (x * x))
+    return (w if kind == D5 else w * x), h
+
+
+@inline
+def clamix_leader(kind: int, numerator: Any, denominator: Any) -> Any:
+    if kind == D1W:
+        return numerator
+    if kind in (D1, D3):  # R fails where a cluster has no weight; the paper's rule gives 0
+        return paper_leader(0 if kind == D1 else 1, numerator, denominator)
+    if kind == D2:
+        return numerator / denominator
+    guarded = guard(numerator / denominator)
+    return sqrt(guarded) if kind == D6 else guarded
+
+
+@inline
+def clamix_union(kind: int, one: tuple[Any, ...], other: tuple[Any, ...]) -> Any:
+    """z. A cluster is (its leader, its weight, the two sums of `clamix_terms`)."""
+    u, w_u, above_u, below_u = one
+    v, w_v, above_v, below_v = other
+    if kind == D1W:
+        return u + v
+    if kind in (D1, D3):
+        return paper_union(0 if kind == D1 else 1, w_u, u, w_v, v)[0]
+    if kind == D2:
+        return guard((u * below_u + v * below_v) / (below_u + below_v))
+    if kind == D4:
+        return guard((above_u + above_v) / (guard(above_u / u) + guard(above_v / v)))
+    if kind == D5:
+        return guard((w_u + w_v) / (below_u + below_v))
+    return sqrt(guard((above_u + above_v) / (guard(above_u / (u * u)) + guard(above_v / (v * v)))))
+
+
+@inline
+def clamix_half_rise(kind: int, cluster: tuple[Any, ...], z: Any) -> Any:
+    """One cluster's part of D under d2 to d6; for d3 and d5, before its weight multiplies it."""
+    u, _, above, below = cluster
+    if kind == D4:
+        return below * ((u - z) * (u - z))
+    if kind == D6:
+        relative = (u - z) / (u * z)
+        return guard(above / u) * guard(relative * relative)
+    delta = clamix_delta(kind, u, z)
+    return guard(below / u) * delta if kind == D2 else delta
+
+
+@inline
+def clamix_mass(kind: int, cluster: tuple[Any, ...]) -> Any:
+    """The mass with which `paper_rise` is a lower bound of clamix's D.
+
+    clamix's D is mass·(u - z)² / z^b plus the same for v, at some z, and the paper's is the
+    least such value. Here d6 has b = 2, because clamix squares u·z.
+    """
+    u, w, above, below = cluster
+    if kind == D2:
+        return guard(below / u)
+    if kind == D4:
+        return below
+    if kind == D5:
+        return ratio(w, u)
+    if kind == D6:
+        return ratio(guard(above / u), u * u)
+    return w
