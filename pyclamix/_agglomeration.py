@@ -1,0 +1,120 @@
+"""Drives the kernels that merge clusters."""
+
+import os
+
+import numpy as np
+
+from pyclamix._data.symdata import SymData
+from pyclamix._dissimilarity import Dissimilarity
+from pyclamix._kernels import agglomerate, formulas
+from pyclamix._kernels.agglomerate import Merges, Search
+from pyclamix._kernels.clusters import Clusters, all_rises
+from pyclamix._kernels.lanes import WIDTH
+from pyclamix._kernels.state import Units
+from pyclamix._progress import progress
+from pyclamix._threads import parallel_map
+from pyclamix._types import Floats
+
+MOST_TREE_UNITS = 250_000
+MOST_TREE_WORK = 4e12  # units² × categories
+MOST_MATRIX_UNITS = 30_000
+MOST_MATRIX_WORK = 2e11
+MARGIN = 1 - 1e-9
+
+_SLICE = 5e7  # categories compared in one call of a kernel: some hundredths of a second
+_USE_LEADERS = "reduce the units with leaderSO first and use its leaders_symData, or call cluster()"
+
+
+def singletons(units: Units, dissimilarity: Dissimilarity) -> Clusters:
+    """Each unit as a cluster."""
+    n, metric = len(units.x), dissimilarity.metric
+    by_category = len(units.cell_w) > 0
+    ward = (metric.kind <= formulas.D1) & (not by_category)
+    sums = np.zeros((n, 2, units.x.shape[1]))
+    with np.errstate(all="ignore"):
+        for v in np.flatnonzero(~ward):
+            columns = dissimilarity.layout.slices[v]
+            x, w = units.x[:, columns], units.cell_w[:, columns] if by_category else units.w[:, [v]]
+            if dissimilarity.clamix:
+                terms = formulas.clamix_terms(metric.kind[v], w, x)
+                sums[:, 0, columns], sums[:, 1, columns] = terms
+            else:
+                sums[:, 0, columns] = formulas.paper_mass(metric.a[v], w, x)
+    return Clusters(units.raw.copy(), units.w.copy(), sums, ward, np.arange(n), np.full(n, -1))
+
+
+def _new_search(clusters: Clusters, dissimilarity: Dissimilarity) -> Search:
+    n, width = clusters.leader.shape
+    places = -(-n // WIDTH) * WIDTH
+    widths = np.where(clusters.ward, 1, dissimilarity.layout.sizes)
+    masses = width + np.concatenate([[0], np.cumsum(widths)])
+    return Search(
+        tiles=np.zeros((places // WIDTH, masses[-1], WIDTH)),
+        masses=masses,
+        slot=np.arange(places),
+        dead=np.where(np.arange(places) < n, 0.0, np.inf),
+        least=np.full(places, np.inf),
+        neighbour=np.zeros(places, np.int64),
+        found=np.zeros(places, np.int64),
+        place=np.arange(n),
+        changed=np.zeros(n, np.int64),
+        counters=np.array([0, n]),
+        margin=MARGIN,
+    )
+
+
+def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
+    n, width = data.values.shape
+    if n > MOST_TREE_UNITS or n * n * width > MOST_TREE_WORK:
+        most = min(MOST_TREE_UNITS, int((MOST_TREE_WORK / width) ** 0.5))
+        raise ValueError(
+            f"a tree of {n:,} units could take hours (with {width:,} categories the limit is "
+            f"{most:,} units): {_USE_LEADERS}"
+        )
+    units = dissimilarity.units(data)
+    clusters = singletons(units, dissimilarity)
+    search = _new_search(clusters, dissimilarity)
+    merges = Merges(
+        np.empty((n - 1, 2), np.int64),
+        np.empty(n - 1),
+        np.empty((n - 1, width)),
+        np.empty((n - 1, data.weights.shape[1])),
+    )
+
+    def work(action: int, begin: int = 0, end: int = 0) -> None:
+        task, bounds = (action, begin, end), np.empty(len(search.least))
+        agglomerate.work(clusters, units, dissimilarity.metric, search, merges, task, bounds)
+
+    scans = max(16, int(_SLICE / (n * width)))
+    work(agglomerate.PACK)
+    with progress("tree", n - 1, "merge") as show:
+        parallel_map(lambda at: work(agglomerate.START, at, min(at + scans, n)), range(0, n, scans))
+        while search.counters[agglomerate.MERGES] < n - 1:
+            work(agglomerate.MERGE, scans)
+            show(int(search.counters[agglomerate.MERGES]))
+    return merges
+
+
+def _memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):  # Windows
+        return np.inf
+
+
+def pairwise(data: SymData, dissimilarity: Dissimilarity) -> Floats:
+    """(n, n): D between all units."""
+    n, width = data.values.shape
+    most = int(min(MOST_MATRIX_UNITS, (_memory() / 16) ** 0.5, (MOST_MATRIX_WORK / width) ** 0.5))
+    if n > most:
+        raise ValueError(
+            f"a dissimilarity matrix of {n:,} units needs {8 * n * n / 1e9:,.1f} GB of memory "
+            f"(the limit here is {most:,} units): {_USE_LEADERS}"
+        )
+    clusters, out = singletons(dissimilarity.units(data), dissimilarity), np.zeros((n, n))
+    rows = max(1, int(_SLICE / 10 / (n * width)))
+    parallel_map(
+        lambda at: all_rises(clusters, dissimilarity.metric, at, min(at + rows, n), out),
+        range(0, n, rows),
+    )
+    return out

@@ -1,0 +1,1 @@
+"""The data model, and the ways to build it."""

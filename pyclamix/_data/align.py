@@ -1,0 +1,72 @@
+"""Matching the rows of a table or a Series with the units."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._checks import listing, plain
+from pyclamix._warnings import warn
+
+
+def is_default(index: pd.Index) -> bool:
+    """Whether an index only counts rows."""
+    return isinstance(index, pd.RangeIndex) and index.start == 0 and index.step == 1
+
+
+def _reordering(what: str, names: pd.Index, units: pd.Index) -> Any:
+    """The rows of `names` in the order of `units`, or None if some unit is not among them."""
+    if names.nlevels != units.nlevels or not units.isin(names).all():
+        return None
+    if not (names.is_unique and units.is_unique):
+        repeated = (units if names.is_unique else names).to_series().pipe(lambda s: s[s.duplicated()])
+        raise ValueError(
+            f"{what} lists the units in another order, and cannot be matched by name because "
+            f"{listing(repeated.unique())} occurs more than once"
+        )
+    return names.get_indexer(units)
+
+
+def _check_length(what: str, length: int, units: pd.Index, names: pd.Index | None) -> None:
+    if length == len(units):
+        return
+    message = f"{what} has {length:,} rows, but there are {len(units):,} units"
+    if names is not None and not is_default(names):
+        for verb, odd in [("lacks", units.difference(names)), ("adds", names.difference(units))]:
+            message += f"; it {verb} {listing(odd, 5)}" if len(odd) else ""
+    raise ValueError(message)
+
+
+def table_by_unit(what: str, table: Any, units: pd.Index) -> Any:
+    """A table's rows in the order of the units: by name if it can be, else by position, as R."""
+    named = isinstance(table, pd.DataFrame | pd.Series)
+    _check_length(what, len(table), units, table.index if named else None)
+    if not named or table.index.equals(units):
+        return table
+    rows = _reordering(what, table.index, units)
+    if rows is not None:
+        warn(f"{what} lists the units in another order; its rows were aligned by name")
+        return table.iloc[rows]
+    at = next(i for i, (a, b) in enumerate(zip(table.index, units, strict=True)) if a != b)
+    warn(
+        f"{what} has other unit names (row {at + 1} is {plain(table.index[at])!r}, not "
+        f"{plain(units[at])!r}); its rows were matched by position"
+    )
+    return table
+
+
+def by_unit(what: str, values: Any, units: pd.Index) -> Any:
+    """One entry per unit. A Series or DataFrame with names is looked up, never guessed at."""
+    if not isinstance(values, pd.Series | pd.DataFrame):
+        values = np.asarray(values)
+        if values.ndim != 1:
+            raise ValueError(f"{what} must have one entry per unit, not the shape {values.shape}")
+    elif not values.index.equals(units):
+        rows = _reordering(what, values.index, units)
+        if rows is not None:
+            return values.iloc[rows]
+        if not is_default(values.index):
+            absent = [unit for unit in units if unit not in values.index]
+            raise ValueError(f"{what} has no entry for the units {listing(absent)}")
+    _check_length(what, len(values), units, None)
+    return values

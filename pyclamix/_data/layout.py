@@ -1,0 +1,85 @@
+"""Which columns belong to which variable."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pyclamix._checks import listing
+from pyclamix._types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The variables and their categories, in the order of the columns."""
+
+    variables: tuple[str, ...]
+    categories: tuple[tuple[str, ...], ...]
+
+    def __post_init__(self) -> None:
+        if not self.variables:
+            raise ValueError("the data needs at least one variable")
+        if len(set(self.variables)) < len(self.variables):
+            raise ValueError(f"variable names must differ, but are {listing(self.variables)}")
+        for variable, names in zip(self.variables, self.categories, strict=True):
+            if not names:
+                raise ValueError(f"variable {variable!r} has no categories")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"variables": self.variables, "categories": self.categories}
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.array([len(names) for names in self.categories], dtype=np.int64)
+
+    @cached_property
+    def start(self) -> Ints:
+        """Each variable's first column, and then the number of columns."""
+        return np.concatenate([[0], np.cumsum(self.sizes)])
+
+    @cached_property
+    def slices(self) -> tuple[slice, ...]:
+        return tuple(map(slice, self.start[:-1].tolist(), self.start[1:].tolist()))
+
+    def __iter__(self) -> Iterator[tuple[str, tuple[str, ...], slice]]:
+        return zip(self.variables, self.categories, self.slices, strict=True)
+
+    def position(self, variable: str | int) -> int:
+        """Where a variable is, given by name or by position from 0."""
+        if isinstance(variable, int | np.integer):
+            return range(len(self.variables))[variable]
+        if variable not in self.variables:
+            raise KeyError(f"no variable {variable!r}; there are {listing(self.variables)}")
+        return self.variables.index(variable)
+
+    def spread(self, by_variable: np.ndarray) -> Any:
+        """(..., m) to (..., K): each variable's entry, for each of its categories."""
+        return np.repeat(by_variable, self.sizes, axis=-1)
+
+    def totals(self, by_category: Floats) -> Floats:
+        """(..., K) to (..., m): the sum over each variable's categories."""
+        return np.add.reduceat(by_category, self.start[:-1], axis=-1)
+
+    def in_order(self, name: str, given: Mapping[Any, Any] | Sequence[Any]) -> list[Any]:
+        """An argument with one entry per variable, by name or by position, as a list."""
+        if not hasattr(given, "keys"):
+            if len(given) != len(self.variables):
+                raise ValueError(
+                    f"{name} needs one entry for each of the {len(self.variables)} variables "
+                    f"({listing(self.variables)}), but has {len(given)}"
+                )
+            return list(given)
+        entries = {str(key): value for key, value in dict(given).items()}
+        if set(entries) != set(self.variables):
+            raise ValueError(
+                f"{name} must name each of the variables {listing(self.variables)}, "
+                f"but names {listing(entries)}"
+            )
+        return [entries[variable] for variable in self.variables]
+
+
+def numbered(prefix: str, count: int) -> tuple[str, ...]:
+    """Names for what came without any: V1, V2, ..."""
+    return tuple(f"{prefix}{number}" for number in range(1, count + 1))

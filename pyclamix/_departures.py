@@ -1,0 +1,49 @@
+"""The one warning that a call gives when its input meets a departure of clamix from the paper."""
+
+import numpy as np
+
+from pyclamix._data.symdata import FREQUENCY_TYPES, SymData
+from pyclamix._dissimilarity import Dissimilarity
+from pyclamix._warnings import DepartureWarning, warn
+
+LAGGING = "it stopped while units were still moving, so the leaders lag the partition"
+EMPTY_CLUSTER = (
+    "it fills an empty cluster with the unit farthest from its farthest leader, "
+    "and may return one empty"
+)
+
+
+def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[str]:
+    """The departures that follow from the input alone."""
+    if not dissimilarity.clamix:
+        return []
+    found = []
+    for v, (name, columns) in enumerate(zip(dissimilarity.types, data._layout.slices, strict=True)):
+        values = data.values[:, columns]
+        if data.alpha[v] == 0:
+            continue
+        if tree and name == "d6":
+            found.append("its d6 heights square u*z, so they are not rises of the criterion")
+        if name not in ("d1", "d1w") and not values.min() > 0:
+            found.append(
+                f"under {name} it replaces divisions by zeros in the data with a penalty of 1e6 "
+                "or with 0 (the KT data types avoid zeros)"
+            )
+        if tree and data._of_clusters and name in ("d2", "d4", "d6"):
+            found.append(f"its {name} tree on leaders treats each as one unit and loses its sums")
+        if name == "d1w" and not np.allclose(values.sum(axis=1), data.weights[:, v]):
+            found.append("its d1w divides values by their weight, but these are not frequencies")
+        if name != "d1w" and data.type in FREQUENCY_TYPES:
+            totals = values.sum(axis=1)
+            if not np.allclose(totals[totals > 0], 1):
+                found.append(f"under {name} it compares raw frequencies, not distributions")
+    return found
+
+
+def report(departures: list[str]) -> None:
+    if departures:
+        warn(
+            "This is R clamix's result, and here clamix departs from the paper: "
+            f"{'; '.join(dict.fromkeys(departures))}. Pass rules='paper' for the paper's.",
+            DepartureWarning,
+        )

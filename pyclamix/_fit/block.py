@@ -1,0 +1,164 @@
+"""A part of the units, ready for the kernels, and the passes that can be made over it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._data.partitioned import AnyData, part_bounds, shards_of
+from pyclamix._data.shards import LocalShards, Shards
+from pyclamix._data.symdata import SymData, frozen
+from pyclamix._dissimilarity import Dissimilarity
+from pyclamix._kernels import assign, distance, sums
+from pyclamix._kernels.lanes import WIDE
+from pyclamix._types import Floats, Ints, Labels
+
+
+class Errors(NamedTuple):
+    """How far units are from their leaders."""
+
+    by_variable: Floats  # (L, m) sums
+    radius: Floats  # (L,) the largest
+
+    @staticmethod
+    def of_parts(parts: list[Errors]) -> Errors:
+        sums, radii = zip(*parts, strict=True)
+        return Errors(np.sum(sums, axis=0), np.max(radii, axis=0))
+
+    @property
+    def p(self) -> Floats:
+        return np.asarray(self.by_variable.sum(axis=1))
+
+
+class Block:
+    """Consecutive units. Its methods change nothing."""
+
+    def __init__(self, data: SymData, offset: int, dissimilarity: Dissimilarity) -> None:
+        self.data, self.offset, self.dissimilarity = data, offset, dissimilarity
+        self.units = dissimilarity.units(data)
+        self.metric = dissimilarity.metric
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def in_one_cluster(self) -> Labels:
+        return np.zeros(len(self), np.int32)
+
+    def has_zeros(self) -> bool:
+        """Whether a cluster of these units could lack a category."""
+        x, w, cell_w, _ = self.units
+        return not all(array.min(initial=1) > 0 for array in (x, w, cell_w))
+
+    def distinct(self, enough: int) -> np.ndarray:
+        """Hashes of the different units, up to rounding dust; at most `enough` of them."""
+        counted = self.dissimilarity.layout.spread(self.metric.alpha > 0)
+        factors = pd.util.hash_array(np.arange(1, counted.sum() + 1)) | np.uint64(1)
+        found, begin, end = np.empty(0, np.uint64), 0, 4 * enough
+        while begin < len(self) and len(found) < enough:
+            words = (self.units.x[begin:end, counted] + 0.0).view(np.uint64)
+            words = (words + np.uint64(1 << 7)) >> np.uint64(8)
+            hashes = pd.util.hash_array(words.ravel()).reshape(words.shape)
+            found = np.union1d(found, (hashes * factors).sum(axis=1))
+            begin, end = end, 4 * end
+        return found[:enough]
+
+    def distances(self, leaders: Floats, like_r: bool = False) -> Floats:
+        """(L, n)."""
+        out = np.empty((len(leaders), len(self)))
+        distance.distances(self.units, frozen(leaders), self.metric, like_r, out)
+        return out
+
+    def own_distances(self, labels: Labels, leaders: Floats) -> tuple[Floats, Errors]:
+        by_unit = np.empty(len(self))
+        errors = Errors(np.zeros((len(leaders), len(self.metric.alpha))), np.zeros(len(leaders)))
+        distance.own_distances(self.units, labels, frozen(leaders), self.metric, by_unit, *errors)
+        return by_unit, errors
+
+    def errors(self, labels: Labels, leaders: Floats) -> Errors:
+        return self.own_distances(labels, leaders)[1]
+
+    def moves(self, old: Labels | None, new: Labels, count: int) -> tuple[Floats, Ints]:
+        """The change in the clusters' sums and sizes, under the paper's rules."""
+        change = np.zeros((count, 2, 3, self.metric.padded[-1])), np.zeros(count, np.int64)
+        before = np.full(len(new), -1, np.int32) if old is None else old
+        sums.move_units(self.units, before, new, self.metric, *change)
+        return change
+
+    def moments(self, labels: Labels, count: int) -> Floats:
+        """(L, 6, K): the rows of `SymData.sums` for the clusters."""
+        if self.data.sums is not None:
+            totals = np.zeros((count, *self.data.sums.shape[1:]))
+            np.add.at(totals, labels, self.data.sums)
+            return totals
+        totals = np.zeros((count, 6, self.metric.padded[-1]))
+        sums.add_moments(self.units, labels, self.metric, totals)
+        return totals[:, :, self.dissimilarity.unpadded]
+
+
+class ScreenedBlock(Block):
+    """A block that can also find its units' nearest leaders. `voids`: leaders may have zeros."""
+
+    def __init__(self, data: SymData, offset: int, dissimilarity: Dissimilarity, voids: bool):
+        super().__init__(data, offset, dissimilarity)
+        x, metric = self.units.x, self.metric
+        shared = (metric.a == 0) & (metric.b < 2) & (len(self.units.cell_w) == 0)
+        widths = np.where(shared, 1, dissimilarity.layout.sizes)
+        squares = x.shape[1] + np.concatenate([[0], np.cumsum(widths)])
+        # Any centre gives the same labels. One amid the units leaves fewer close calls.
+        sample = x[:: len(x) // 256 + 1]
+        centre = sample.sum(axis=0) / max(len(sample), 1)
+        centre = np.where(centre > 0, centre, 1e-3)
+        columns = squares[-1] + 1 + voids * x.shape[1]
+        features = _aligned_zeros((-(-len(x) // WIDE), columns, WIDE))
+        self.screen = assign.Screen(features, centre, squares)
+        assign.unit_features(self.units, metric, self.screen)
+
+    def nearest(self, leaders: Floats) -> Labels:
+        """Each unit's nearest leader, the first on a tie."""
+        leaders, labels = frozen(leaders), np.empty(len(self), np.int32)
+        rows = -(-len(leaders) // assign.GROUP) * assign.GROUP
+        weights = np.zeros((rows, self.screen.features.shape[1]), np.float32)
+        largest = np.zeros(self.screen.squares[-1] + 1, np.float32)
+        used = assign.leader_features(leaders, self.metric, self.screen, weights, largest)
+        scores = np.empty((rows + 1, WIDE), np.float32)
+        assign.assign(
+            self.units, leaders, self.metric, self.screen, weights, used, largest, scores, labels
+        )
+        return labels
+
+
+def _aligned_zeros(shape: tuple[int, int, int]) -> np.ndarray:
+    """float32 zeros that start on a cache line, so that no load of lanes straddles two."""
+    size = int(np.prod(shape))
+    room = np.zeros(size + 16, np.float32)
+    skip = -room.ctypes.data % 64 // 4
+    return room[skip : skip + size].reshape(shape)
+
+
+def _offsets(data: AnyData) -> Shards[int]:
+    return LocalShards([begin for begin, _ in part_bounds(data)])
+
+
+def blocks_of(data: AnyData, dissimilarity: Dissimilarity) -> Shards[Block]:
+    return shards_of(data).keep(Block, _offsets(data), dissimilarity)
+
+
+def _has_zeros(part: SymData, dissimilarity: Dissimilarity) -> bool:
+    return Block(part, 0, dissimilarity).has_zeros()
+
+
+def screened_blocks_of(
+    data: AnyData, dissimilarity: Dissimilarity, voids: bool | None = None
+) -> Shards[ScreenedBlock]:
+    """Unless told, this finds out whether leaders of these units can have voids."""
+    parts = shards_of(data)
+    if voids is None:
+        voids = dissimilarity.divides.any() and any(parts.collect(_has_zeros, dissimilarity))
+    return parts.keep(ScreenedBlock, _offsets(data), dissimilarity, bool(voids))
+
+
+def count_distinct(blocks: Shards[Block] | Shards[ScreenedBlock], enough: int) -> int:
+    """The number of different units, or `enough` if there are more."""
+    return min(len(np.unique(np.concatenate(blocks.collect(Block.distinct, enough)))), enough)

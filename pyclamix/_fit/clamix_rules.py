@@ -1,0 +1,127 @@
+"""One run of the leaders method as R clamix makes it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyclamix import _departures
+from pyclamix._data.shards import LocalShards, Shards
+from pyclamix._dissimilarity import Dissimilarity
+from pyclamix._fit.block import Block, Errors, ScreenedBlock
+from pyclamix._fit.run import Monitor, Run
+from pyclamix._kernels.sums import add_clamix_sums
+from pyclamix._types import Floats, Ints, Labels
+
+
+def leaders_of(
+    blocks: list[Block] | list[ScreenedBlock], labels: list[Labels], count: int
+) -> tuple[Floats, Floats]:
+    """The clusters' leaders and weights. On one thread: R's rounding follows the units' order."""
+    dissimilarity, metric = blocks[0].dissimilarity, blocks[0].metric
+    sums, weights = np.zeros((count, 2, metric.padded[-1])), np.zeros((count, len(metric.alpha)))
+    for block, own in zip(blocks, labels, strict=True):
+        add_clamix_sums(block.units, own, metric, sums, weights)
+    sums = sums[:, :, dissimilarity.unpadded]
+    return dissimilarity.leaders(sums[:, 0], sums[:, 1]), weights
+
+
+def _assign(block: ScreenedBlock, leaders: Floats) -> tuple[Labels, Errors]:
+    labels = block.nearest(leaders)
+    return labels, block.errors(labels, leaders)
+
+
+def _sizes(labels: list[Labels], count: int) -> Ints:
+    return np.asarray(sum(np.bincount(own, minlength=count) for own in labels))
+
+
+def run(
+    blocks: Shards[ScreenedBlock],
+    start: Shards[Labels],
+    count: int,
+    dissimilarity: Dissimilarity,
+    stabil: float,
+    monitor: Monitor,
+) -> Run:
+    assert isinstance(blocks, LocalShards) and isinstance(start, LocalShards)
+    labels, departures = start.values, []
+    if not (sizes := _sizes(labels, count)).all():
+        compared = dissimilarity.compared(*leaders_of(blocks.values, labels, count))
+        labels = _refill(blocks, labels, compared, sizes, known=sizes > 0)
+        departures.append(_departures.EMPTY_CLUSTER)
+
+    best, last, seen = None, None, set()
+    for step in range(1, monitor.max_iter + 1):
+        leaders, weights = leaders_of(blocks.values, labels, count)
+        compared = dissimilarity.compared(leaders, weights)
+        assigned, parts = blocks.exchange(_assign, compared)
+        assert isinstance(assigned, LocalShards)
+        errors, sizes = Errors.of_parts(parts), _sizes(assigned.values, count)
+        monitor.show(step, sizes, lambda errors=errors: errors)  # type: ignore[misc]
+        if not sizes.all() and not departures:
+            departures.append(_departures.EMPTY_CLUSTER)
+
+        current = Run(assigned, leaders, errors, step, weights=weights)
+        lags = not all(map(np.array_equal, labels, assigned.values))
+        current.departures = [*departures, _departures.LAGGING] if lags else departures
+        if best is None or current.criterion < best.criterion:
+            best = current
+        settled = last is not None and not (last.errors.p - errors.p >= stabil).any()
+        verdict = monitor.verdict(step, settled)
+        # The leaders decide all that follows, so meeting them again means an endless cycle.
+        state = hash(leaders.tobytes() + weights.tobytes())
+        if verdict is None and state in seen and not monitor.interact:
+            return replace(best, steps=step, trouble="it cycles; this is its best step")
+        if verdict is not None:
+            chosen = best if verdict and step == monitor.max_iter else current
+            return replace(chosen, steps=step, trouble=verdict)
+        seen.add(state)
+        last, labels = current, assigned.values
+        if not sizes.all():
+            labels = _refill(blocks, labels, compared, sizes, known=np.ones(count, bool))
+    raise AssertionError("the monitor ends a run at max_iter")
+
+
+def _farthest(block: Block, leaders: Floats) -> Floats:
+    farthest = np.zeros(len(block))
+    for begin in range(0, len(leaders), 16):
+        np.maximum(farthest, block.distances(leaders[begin : begin + 16]).max(axis=0), out=farthest)
+    return farthest
+
+
+def _refill(
+    blocks: LocalShards[ScreenedBlock],
+    parts: list[Labels],
+    leaders: Floats,
+    sizes: Ints,
+    known: np.ndarray,
+) -> list[Labels]:
+    """Give each empty cluster the unit whose farthest leader is farthest.
+
+    `known` marks the clusters that have a leader. An empty one's counts until it is filled.
+    """
+    labels, leaders, sizes = np.concatenate(parts), leaders.copy(), sizes.copy()
+    ends = np.cumsum([len(part) for part in parts])
+
+    def farthest(among: Floats) -> Floats:
+        return np.concatenate(blocks.collect(_farthest, among))
+
+    def some(positions: Ints) -> list[Block]:
+        pieces = np.split(positions, np.searchsorted(positions, ends[:-1]))
+        return [
+            Block(block.data._take(piece - block.offset), 0, block.dissimilarity)
+            for block, piece in zip(blocks.values, pieces, strict=True)
+            if len(piece)
+        ]
+
+    settled = farthest(leaders[sizes > 0])
+    for cluster in np.flatnonzero(sizes == 0):
+        reach = np.maximum(settled, farthest(leaders[known & (sizes == 0)]))
+        reach[sizes[labels] < 2] = -1.0
+        close = np.flatnonzero(reach >= reach.max() * (1 - 1e-12))
+        exact = [block.distances(leaders[known], like_r=True).max(axis=0) for block in some(close)]
+        unit = close[np.argmax(np.concatenate(exact))]
+        sizes[labels[unit]] -= 1
+        labels[unit], sizes[cluster], known[cluster] = cluster, 1, True
+        leaders[cluster] = some(np.array([unit]))[0].units.x[0]
+        settled = np.maximum(settled, farthest(leaders[[cluster]]))
+    return np.split(labels, ends[:-1])

@@ -1,0 +1,123 @@
+"""Labels on their way between users and blocks, and the leaders of labelled units."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._checks import plain
+from pyclamix._data.align import by_unit
+from pyclamix._data.partitioned import (
+    AnyData,
+    PartitionedLabels,
+    PartitionedSymData,
+    itself,
+    part_bounds,
+    split_like,
+    template_of,
+)
+from pyclamix._data.shards import Shards
+from pyclamix._data.symdata import SymData, frozen
+from pyclamix._dissimilarity import Dissimilarity, W
+from pyclamix._fit.block import Block
+from pyclamix._types import Floats, Ints, Labels
+
+
+def _codes(labels: Ints, clusters: pd.Index) -> Labels:
+    return np.searchsorted(clusters.to_numpy(), labels).astype(np.int32)
+
+
+def from_user(what: str, labels: Any, data: AnyData) -> tuple[Shards[Labels], pd.Index]:
+    """Any labels as numbers from 0 in the parts of `data`, and the clusters that they number."""
+    if isinstance(labels, PartitionedLabels) and isinstance(data, PartitionedSymData):
+        if part_bounds(labels._data) != part_bounds(data):
+            raise ValueError(f"{what} belongs to data that is partitioned differently")
+        clusters = pd.Index(np.unique(np.concatenate(labels._parts.collect(np.unique))))
+        return labels._parts.keep(_codes, clusters), clusters
+    if isinstance(data, SymData):
+        units = data.units
+    elif isinstance(labels, pd.Series):
+        units = pd.Index([]).append(data._parts.collect(getattr, "units"))
+    else:
+        units = pd.RangeIndex(len(data))
+    codes, found = pd.factorize(by_unit(what, labels, units), sort=True)
+    if codes.min() < 0:
+        raise ValueError(f"{what} is missing for unit {plain(units[codes.argmin()])!r}")
+    return split_like(data, codes.astype(np.int32)), pd.Index(found)
+
+
+def renumber(labels: Labels, numbers: np.ndarray) -> Any:
+    return numbers[labels]
+
+
+def to_user(labels: Shards[Labels], numbers: Ints, data: AnyData) -> Ints | PartitionedLabels:
+    """Each unit's entry of `numbers`: gathered, unless the data is partitioned."""
+    if isinstance(data, PartitionedSymData):
+        return PartitionedLabels(labels.keep(renumber, numbers), data)
+    return np.asarray(frozen(numbers[np.concatenate(labels.collect(itself))], np.int64))
+
+
+def _bincount(labels: Labels, count: int) -> Ints:
+    return np.bincount(labels, minlength=count)
+
+
+def sizes_of(labels: Shards[Labels], count: int) -> Ints:
+    return np.asarray(np.sum(labels.collect(_bincount, count), axis=0))
+
+
+def leaders_of(
+    data: AnyData,
+    blocks: Shards[Any],
+    labels: Shards[Labels],
+    names: pd.Index,
+    dissimilarity: Dissimilarity,
+    values: Floats | None = None,
+) -> SymData:
+    """The clusters' leaders under the paper's rules, with their sums. `values` if known."""
+    sums = np.sum(blocks.collect(Block.moments, labels, len(names)), axis=0)
+    template, layout = template_of(data), dissimilarity.layout
+    weights, cells = sums[:, W, layout.start[:-1]], None
+    if template.category_weights is not None:
+        weights, cells = layout.totals(sums[:, W]) / layout.sizes, sums[:, W]
+    leaders = dissimilarity.stand_ins(sums)[0] if values is None else values
+    leaders, type = dissimilarity.as_stored(leaders, weights, template.type)
+    return replace(
+        as_leaders(template, leaders, weights, names), type=type, category_weights=cells, sums=sums
+    )
+
+
+def as_leaders(data: SymData, values: Floats, weights: Floats, names: pd.Index) -> SymData:
+    """Leaders of clusters of `data`, without sums."""
+    return SymData(
+        values,
+        weights,
+        data._layout,
+        names,
+        data.alpha,
+        data.type,
+        coding=data.coding,
+        _of_clusters=True,
+    )
+
+
+def _contingency(one: Labels, other: Labels, count: int) -> tuple[Ints, Ints]:
+    cells = pd.Series(one.astype(np.int64) * count + other).value_counts(sort=False)
+    return cells.index.to_numpy(), cells.to_numpy()
+
+
+def adjusted_rand(one: Shards[Labels], other: Shards[Labels], count: int) -> float:
+    """Hubert and Arabie's agreement of two partitions: 1 if they are equal, about 0 by chance."""
+    cells, sizes = map(np.concatenate, zip(*one.collect(_contingency, other, count), strict=True))
+
+    def pairs(groups: Ints) -> float:
+        members = np.bincount(np.unique(groups, return_inverse=True)[1], weights=sizes)
+        return float((members * (members - 1) / 2).sum())
+
+    both, rows, columns = pairs(cells), pairs(cells // count), pairs(cells % count)
+    if both == rows == columns:
+        return 1.0
+    chance = rows * columns / pairs(np.zeros_like(cells))
+    return (both - chance) / ((rows + columns) / 2 - chance)

@@ -1,0 +1,95 @@
+"""A k-means++ start in the clustering's own dissimilarity.
+
+Seeds are drawn from a weighted sample of bounded size, so a start costs the same for a billion
+units as for a few thousand, and does not depend on how the units are partitioned.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pyclamix._data.shards import Shards
+from pyclamix._data.symdata import SymData, concatenate
+from pyclamix._dissimilarity import Dissimilarity
+from pyclamix._fit.block import Block
+from pyclamix._fit.paper_rules import Partition
+from pyclamix._types import Floats, Ints
+
+
+def without_voids(leaders: Floats, overall: Floats, dissimilarity: Dissimilarity) -> Floats:
+    """Leaders from which no unit is infinitely far: zeros become a small part of `overall`."""
+    void = dissimilarity.layout.spread(dissimilarity.divides) & ~(leaders > 0)
+    return np.where(void, 0.1 * overall, leaders)
+
+
+def _weights(block: Block) -> Floats:
+    return np.asarray((block.units.w * block.metric.alpha).sum(axis=1))
+
+
+def _total_weight(block: Block) -> float:
+    return float(_weights(block).sum())
+
+
+def _largest(keys: Floats, count: int) -> Ints:
+    """Where the `count` largest keys are, in their order of appearance."""
+    if len(keys) <= count:
+        return np.arange(len(keys))
+    return np.sort(np.argpartition(-keys, count)[:count])
+
+
+def _draw(
+    block: Block, overall: Floats, totals: tuple[float, float], seed: int, count: int
+) -> tuple[SymData, Floats, Floats]:
+    """The block's units of highest priority, their importance and their priority."""
+    importance = _weights(block) / totals[0] + block.distances(overall)[0] / totals[1]
+    stream = np.random.PCG64(seed).advance(block.offset)  # one number per position
+    priority = importance / (1 - np.random.Generator(stream).random(len(block)))
+    chosen = _largest(priority, count)
+    return block.data._take(chosen), importance[chosen], priority[chosen]
+
+
+class Seeder:
+    """Draws sets of `count` seeds."""
+
+    def __init__(
+        self,
+        blocks: Shards[Any],
+        count: int,
+        dissimilarity: Dissimilarity,
+        generator: np.random.Generator,
+    ) -> None:
+        self._count, self._generator = count, generator
+        whole = Partition(blocks, blocks.keep(Block.in_one_cluster), 1, dissimilarity)
+        overall = whole.leaders()
+        totals = sum(blocks.collect(_total_weight)) or 1.0, whole.errors(overall).p[0] or 1.0
+
+        # Priority sampling (Duffield, Lund and Thorup), in favour of heavy and unusual units.
+        size, seed = max(2048, 32 * count), int(generator.integers(2**63))
+        parts, importance, priority = zip(
+            *blocks.collect(_draw, overall, totals, seed, size), strict=True
+        )
+        keys = np.concatenate(priority)
+        chosen = _largest(keys, size)
+        self._sample = Block(concatenate(parts)._take(chosen), 0, dissimilarity)
+        self._multiplicity = np.ones(len(chosen))
+        if len(chosen) == size:
+            share = np.maximum(np.concatenate(importance)[chosen], 1e-300)
+            self._multiplicity = np.maximum(1.0, keys[chosen].min() / share)
+        self._seeds = without_voids(self._sample.units.x, overall, dissimilarity)
+
+    def draw(self) -> Floats:
+        """(count, K). Each seed is the best of a few, drawn in proportion to their cost."""
+        trials = 2 + int(np.log(self._count))
+        chosen, cost = [], np.full(len(self._seeds), np.inf)
+        for _ in range(self._count):
+            odds = cost if chosen else _weights(self._sample) * self._multiplicity
+            running = np.cumsum(odds if 0 < odds.sum() < np.inf else np.ones(len(odds)))
+            draws = self._generator.random(trials if chosen else 1) * running[-1]
+            tried = np.minimum(np.searchsorted(running, draws, side="right"), len(odds) - 1)
+            costs = np.minimum(cost, self._sample.distances(self._seeds[tried]) * self._multiplicity)
+            best = int(np.argmin(costs.sum(axis=1)))
+            chosen.append(tried[best])
+            cost = costs[best]
+        return self._seeds[chosen]
