@@ -25,9 +25,9 @@ _EXPORTS = {
         *["tlead", "ts", "zlead", "zs"],
     ],
     "_procedure": ["ClusterResult", "cluster"],
-    "_random": ["set_seed"],
+    "_rng": ["set_seed"],
     "_reading": ["read_records", "read_table", "read_tables"],
-    "_warnings": ["ClamixWarning", "ConvergenceWarning", "DataWarning", "DepartureWarning"],
+    "_warn": ["ClamixWarning", "ConvergenceWarning", "DataWarning", "DepartureWarning"],
     "hierarchical": ["Tree", "cutree", "dissimilarity_matrix", "hclustSO"],
     "leaders": ["LeadersResult", "leaderSO"],
 }

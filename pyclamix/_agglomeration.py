@@ -1,9 +1,8 @@
 """Drives the kernels that merge clusters."""
 
-import os
-
 import numpy as np
 
+from pyclamix import _limits
 from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._kernels import agglomerate, formulas
@@ -13,16 +12,11 @@ from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import Units
 from pyclamix._progress import progress
 from pyclamix._threads import parallel_map
-from pyclamix._types import Floats
+from pyclamix._arrays import Floats
 
-MOST_TREE_UNITS = 250_000
-MOST_TREE_WORK = 4e12  # units² × categories
-MOST_MATRIX_UNITS = 30_000
-MOST_MATRIX_WORK = 2e11
 MARGIN = 1 - 1e-9
 
 _SLICE = 5e7  # categories compared in one call of a kernel: some hundredths of a second
-_USE_LEADERS = "reduce the units with leaderSO first and use its leaders_symData, or call cluster()"
 
 
 def singletons(units: Units, dissimilarity: Dissimilarity) -> Clusters:
@@ -65,12 +59,7 @@ def _new_search(clusters: Clusters, dissimilarity: Dissimilarity) -> Search:
 
 def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
     n, width = data.values.shape
-    if n > MOST_TREE_UNITS or n * n * width > MOST_TREE_WORK:
-        most = min(MOST_TREE_UNITS, int((MOST_TREE_WORK / width) ** 0.5))
-        raise ValueError(
-            f"a tree of {n:,} units could take hours (with {width:,} categories the limit is "
-            f"{most:,} units): {_USE_LEADERS}"
-        )
+    _limits.check_tree(n, width)
     units = dissimilarity.units(data)
     clusters = singletons(units, dissimilarity)
     search = _new_search(clusters, dissimilarity)
@@ -95,22 +84,10 @@ def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
     return merges
 
 
-def _memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):  # Windows
-        return np.inf
-
-
 def pairwise(data: SymData, dissimilarity: Dissimilarity) -> Floats:
     """(n, n): D between all units."""
     n, width = data.values.shape
-    most = int(min(MOST_MATRIX_UNITS, (_memory() / 16) ** 0.5, (MOST_MATRIX_WORK / width) ** 0.5))
-    if n > most:
-        raise ValueError(
-            f"a dissimilarity matrix of {n:,} units needs {8 * n * n / 1e9:,.1f} GB of memory "
-            f"(the limit here is {most:,} units): {_USE_LEADERS}"
-        )
+    _limits.check_matrix(n, width)
     clusters, out = singletons(dissimilarity.units(data), dissimilarity), np.zeros((n, n))
     rows = max(1, int(_SLICE / 10 / (n * width)))
     parallel_map(

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyclamix._data.symdata import FREQUENCY_TYPES, SymData
 from pyclamix._dissimilarity import Dissimilarity
-from pyclamix._warnings import DepartureWarning, warn
+from pyclamix._warn import DepartureWarning, warn
 
 LAGGING = "it stopped while units were still moving, so the leaders lag the partition"
 EMPTY_CLUSTER = (

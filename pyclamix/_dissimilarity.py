@@ -16,7 +16,7 @@ from pyclamix._data.symdata import FREQUENCY_TYPES, SymData, frozen
 from pyclamix._kernels import formulas
 from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import Metric, Units
-from pyclamix._types import Flags, Floats, Ints
+from pyclamix._arrays import Flags, Floats, Ints
 
 RULES = ("clamix", "paper")
 # name: (clamix's formulas, a, b) for δ = (x - t)² / (x^a t^b)
@@ -139,7 +139,9 @@ class Dissimilarity:
         cases = self.metric.kind if self.clamix else self.metric.b
         alike = len(set(self.types)) == 1
         with np.errstate(all="ignore"):
-            for case, part in zip(cases, [slice(None)] if alike else self.layout.slices, strict=False):
+            for case, part in zip(
+                cases, [slice(None)] if alike else self.layout.slices, strict=False
+            ):
                 leaders[:, part] = formula(case, numerator[:, part], denominator[:, part])
         return leaders
 

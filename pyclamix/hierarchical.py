@@ -15,7 +15,7 @@ from pyclamix._data.partitioned import in_memory
 from pyclamix._data.symdata import SymData, SymObjects, frozen
 from pyclamix._dissimilarity import Type, resolve
 from pyclamix._fit.labels import as_leaders
-from pyclamix._types import Floats, Ints
+from pyclamix._arrays import Floats, Ints
 
 __all__ = ["Tree", "cutree", "dissimilarity_matrix", "hclustSO"]
 

@@ -21,9 +21,9 @@ from pyclamix._fit.block import ScreenedBlock, count_distinct, screened_blocks_o
 from pyclamix._fit.run import Monitor, Run
 from pyclamix._fit.seeding import Seeder
 from pyclamix._progress import progress
-from pyclamix._random import RandomState, stream_for
-from pyclamix._types import Floats, Ints, Labels
-from pyclamix._warnings import ConvergenceWarning, warn
+from pyclamix._rng import RandomState, stream_for
+from pyclamix._arrays import Floats, Ints, Labels
+from pyclamix._warn import ConvergenceWarning, warn
 
 __all__ = ["LeadersResult", "leaderSO"]
 

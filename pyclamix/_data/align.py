@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._checks import listing, plain
-from pyclamix._warnings import warn
+from pyclamix._warn import warn
 
 
 def is_default(index: pd.Index) -> bool:
@@ -19,7 +19,9 @@ def _reordering(what: str, names: pd.Index, units: pd.Index) -> Any:
     if names.nlevels != units.nlevels or not units.isin(names).all():
         return None
     if not (names.is_unique and units.is_unique):
-        repeated = (units if names.is_unique else names).to_series().pipe(lambda s: s[s.duplicated()])
+        repeated = (
+            (units if names.is_unique else names).to_series().pipe(lambda s: s[s.duplicated()])
+        )
         raise ValueError(
             f"{what} lists the units in another order, and cannot be matched by name because "
             f"{listing(repeated.unique())} occurs more than once"

@@ -14,8 +14,8 @@ from pyclamix._data.align import table_by_unit
 from pyclamix._data.layout import Layout, numbered
 from pyclamix._data.symdata import DATA_TYPES, FREQUENCY_TYPES, SymData
 from pyclamix._kernels.summation import row_sums_like_r
-from pyclamix._types import Flags, Floats
-from pyclamix._warnings import warn
+from pyclamix._arrays import Flags, Floats
+from pyclamix._warn import warn
 
 Alpha = Sequence[float] | Mapping[str, float] | Floats | None
 
@@ -77,7 +77,9 @@ def category_names(table: Any) -> tuple[str, ...]:
 def check_alpha(alpha: Alpha, layout: Layout) -> Floats:
     if alpha is None:
         return np.full(len(layout.variables), 1 / len(layout.variables))
-    named = isinstance(alpha, Mapping) or (isinstance(alpha, pd.Series) and alpha.index.dtype != int)
+    named = isinstance(alpha, Mapping) or (
+        isinstance(alpha, pd.Series) and alpha.index.dtype != int
+    )
     entries = layout.in_order("alpha", alpha if named else np.ravel(alpha).tolist())  # type: ignore[arg-type]
     values = np.array(pd.to_numeric(entries, errors="coerce"), dtype=float)
     if not (np.isfinite(values).all() and (values >= 0).all() and values.any()):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyclamix._checks import listing
-from pyclamix._types import Floats, Ints
+from pyclamix._arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

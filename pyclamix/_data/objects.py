@@ -14,7 +14,7 @@ from pyclamix._data.layout import Layout, numbered
 from pyclamix._data.partitioned import PartitionedSymData, check_data, shards_of
 from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._data.symobject import SymObject, as_symObject
-from pyclamix._types import Floats
+from pyclamix._arrays import Floats
 
 
 def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:

@@ -13,7 +13,7 @@ from pyclamix._data import printing
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData, concatenate
 from pyclamix._files import PathLike
-from pyclamix._types import Floats, Ints
+from pyclamix._arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from pyclamix._data.coding import Coding
@@ -105,6 +105,14 @@ def template_of(data: AnyData) -> SymData:
     return data._template if isinstance(data, PartitionedSymData) else data
 
 
+def gathered_units(data: AnyData) -> pd.Index:
+    """The units' names. Of partitioned data, only to match them with something in memory."""
+    if isinstance(data, SymData):
+        return data.units
+    first, *others = (units for units in data._parts.collect(getattr, "units") if len(units))
+    return first.append(others)
+
+
 def part_bounds(data: AnyData) -> list[tuple[int, int]]:
     """Each part's first position and end. They never depend on the number of threads."""
     if isinstance(data, PartitionedSymData):
@@ -122,7 +130,13 @@ def shards_of(data: AnyData) -> Shards[SymData]:
 
 
 def split_like(data: AnyData, by_unit: np.ndarray) -> Shards[Any]:
-    return LocalShards([by_unit[begin:end] for begin, end in part_bounds(data)])
+    """An array with an entry per unit, in pieces that lie with the parts of `data`."""
+    pieces = LocalShards([by_unit[begin:end] for begin, end in part_bounds(data)])
+    return data._parts.keep(_piece, pieces) if isinstance(data, PartitionedSymData) else pieces
+
+
+def _piece(part: SymData, piece: np.ndarray) -> np.ndarray:
+    return piece
 
 
 def _named(labels: Ints, part: SymData) -> pd.Series:

@@ -14,7 +14,7 @@ from pyclamix._checks import check_choice, listing, plain
 from pyclamix._data import printing
 from pyclamix._data.layout import Layout
 from pyclamix._data.symobject import SymObject
-from pyclamix._types import Floats
+from pyclamix._arrays import Floats
 
 if TYPE_CHECKING:
     from pyclamix._data.coding import Coding

@@ -13,7 +13,7 @@ from pyclamix._data.symdata import SymData, frozen
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._kernels import assign, distance, sums
 from pyclamix._kernels.lanes import WIDE
-from pyclamix._types import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels
 
 
 class Errors(NamedTuple):

@@ -14,8 +14,8 @@ from pyclamix._data.partitioned import (
     AnyData,
     PartitionedLabels,
     PartitionedSymData,
+    gathered_units,
     itself,
-    part_bounds,
     split_like,
     template_of,
 )
@@ -23,26 +23,33 @@ from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData, frozen
 from pyclamix._dissimilarity import Dissimilarity, W
 from pyclamix._fit.block import Block
-from pyclamix._types import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels
 
 
 def _codes(labels: Ints, clusters: pd.Index) -> Labels:
     return np.searchsorted(clusters.to_numpy(), labels).astype(np.int32)
 
 
+def _equal_names(one: SymData, other: SymData) -> bool:
+    return len(one) == 0 or bool(one.units.equals(other.units))
+
+
+def _same_units(one: PartitionedSymData, other: PartitionedSymData) -> bool:
+    return one._sizes == other._sizes and all(one._parts.collect(_equal_names, other._parts))
+
+
 def from_user(what: str, labels: Any, data: AnyData) -> tuple[Shards[Labels], pd.Index]:
     """Any labels as numbers from 0 in the parts of `data`, and the clusters that they number."""
     if isinstance(labels, PartitionedLabels) and isinstance(data, PartitionedSymData):
-        if part_bounds(labels._data) != part_bounds(data):
-            raise ValueError(f"{what} belongs to data that is partitioned differently")
+        if labels._data is not data and not _same_units(labels._data, data):
+            raise ValueError(
+                f"{what} belongs to data with other units, or partitioned differently; "
+                "build both from the same records and unit columns"
+            )
         clusters = pd.Index(np.unique(np.concatenate(labels._parts.collect(np.unique))))
         return labels._parts.keep(_codes, clusters), clusters
-    if isinstance(data, SymData):
-        units = data.units
-    elif isinstance(labels, pd.Series):
-        units = pd.Index([]).append(data._parts.collect(getattr, "units"))
-    else:
-        units = pd.RangeIndex(len(data))
+    named = isinstance(data, SymData) or isinstance(labels, pd.Series)
+    units = gathered_units(data) if named else pd.RangeIndex(len(data))
     codes, found = pd.factorize(by_unit(what, labels, units), sort=True)
     if codes.min() < 0:
         raise ValueError(f"{what} is missing for unit {plain(units[codes.argmin()])!r}")

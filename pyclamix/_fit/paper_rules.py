@@ -15,7 +15,7 @@ from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._fit.block import Block, Errors, ScreenedBlock
 from pyclamix._fit.run import Monitor, Run
 from pyclamix._kernels.sums import COUNT, HIGH, combine
-from pyclamix._types import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels
 
 Change = tuple[Floats, Ints]
 

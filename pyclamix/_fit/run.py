@@ -7,7 +7,7 @@ import numpy as np
 
 from pyclamix._data.shards import Shards
 from pyclamix._fit.block import Errors
-from pyclamix._types import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels
 
 
 @dataclass

@@ -15,7 +15,7 @@ from pyclamix._data.symdata import SymData, concatenate
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._fit.block import Block
 from pyclamix._fit.paper_rules import Partition
-from pyclamix._types import Floats, Ints
+from pyclamix._arrays import Floats, Ints
 
 
 def without_voids(leaders: Floats, overall: Floats, dissimilarity: Dissimilarity) -> Floats:
@@ -88,7 +88,9 @@ class Seeder:
             running = np.cumsum(odds if 0 < odds.sum() < np.inf else np.ones(len(odds)))
             draws = self._generator.random(trials if chosen else 1) * running[-1]
             tried = np.minimum(np.searchsorted(running, draws, side="right"), len(odds) - 1)
-            costs = np.minimum(cost, self._sample.distances(self._seeds[tried]) * self._multiplicity)
+            costs = np.minimum(
+                cost, self._sample.distances(self._seeds[tried]) * self._multiplicity
+            )
             best = int(np.argmin(costs.sum(axis=1)))
             chosen.append(tried[best])
             cost = costs[best]

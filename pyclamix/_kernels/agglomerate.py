@@ -18,7 +18,7 @@ from pyclamix._kernels.formulas import D6, INFINITY, clamix_mass, paper_rise, wa
 from pyclamix._kernels.jit import kernel, routine
 from pyclamix._kernels.lanes import WIDTH, bits, lane, load, multiply_add, repeat, store, where
 from pyclamix._kernels.state import Metric, Units
-from pyclamix._types import Floats, Ints
+from pyclamix._arrays import Floats, Ints
 
 MERGES, PLACES = range(2)
 PACK, START, MERGE = range(3)

@@ -26,7 +26,7 @@ from pyclamix._kernels.lanes import (
     where,
 )
 from pyclamix._kernels.state import Metric, Units
-from pyclamix._types import Floats, Ints, Labels, Singles
+from pyclamix._arrays import Floats, Ints, Labels, Singles
 
 GROUP = 4  # leaders scored at a time
 _HUGE = 1e25  # stands for an infinite cost

@@ -6,9 +6,9 @@ from pyclamix._kernels.formulas import (
     D1,
     D1W,
     D3,
-    D5,
     INFINITY,
     clamix_half_rise,
+    clamix_rise,
     clamix_terms,
     clamix_union,
     paper_rise,
@@ -19,7 +19,7 @@ from pyclamix._kernels.formulas import (
 from pyclamix._kernels.jit import inline, kernel, routine
 from pyclamix._kernels.state import Metric, Units
 from pyclamix._kernels.summation import add_like_r
-from pyclamix._types import Flags, Floats, Ints
+from pyclamix._arrays import Flags, Floats, Ints
 
 
 class Clusters(NamedTuple):
@@ -69,7 +69,7 @@ def rise(clusters: Clusters, metric: Metric, p: int, q: int) -> float:
         if clusters.ward[v]:
             part *= ward_factor(w_p, w_q)
         elif metric.clamix:
-            part = w_p * part + w_q * other if kind in (D3, D5) else part + other
+            part = clamix_rise(kind, w_p, part, w_q, other)
         d += metric.alpha[v] * part
     return d if d < INFINITY else INFINITY
 

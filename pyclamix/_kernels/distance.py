@@ -7,7 +7,7 @@ from pyclamix._kernels.jit import inline, kernel, routine
 from pyclamix._kernels.lanes import WIDTH, load_first, repeat, total
 from pyclamix._kernels.state import Metric, Units
 from pyclamix._kernels.summation import add_lanes_like_r
-from pyclamix._types import Floats, Labels
+from pyclamix._arrays import Floats, Labels
 
 
 @inline

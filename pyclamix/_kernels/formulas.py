@@ -173,6 +173,12 @@ def clamix_half_rise(kind: int, cluster: tuple[Any, ...], z: Any) -> Any:
 
 
 @inline
+def clamix_rise(kind: int, w_u: Any, half_u: Any, w_v: Any, half_v: Any) -> Any:
+    """A variable's D, from the sums of `clamix_half_rise` over its categories."""
+    return w_u * half_u + w_v * half_v if kind in (D3, D5) else half_u + half_v
+
+
+@inline
 def clamix_mass(kind: int, cluster: tuple[Any, ...]) -> Any:
     """The mass with which `paper_rise` is a lower bound of clamix's D.
 

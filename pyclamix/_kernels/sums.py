@@ -11,7 +11,7 @@ from pyclamix._kernels.jit import inline, kernel, routine
 from pyclamix._kernels.lanes import WIDTH, load, load_first, repeat, store, where
 from pyclamix._kernels.state import Metric, Units
 from pyclamix._kernels.summation import two_sum
-from pyclamix._types import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels
 
 HIGH, LOW, COUNT = range(3)
 

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 
 from pyclamix._checks import check_choice, check_count
-from pyclamix._types import Ints
+from pyclamix._arrays import Ints
 
 SAMPLE_KINDS = ("Rejection", "Rounding")
 _LARGEST_SEED = 2**31 - 1

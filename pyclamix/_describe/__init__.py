@@ -1,0 +1,1 @@
+"""Describing a partition: inertia, cuts, profiles and contrasts."""

@@ -1,0 +1,50 @@
+"""How a cluster's distribution differs from the whole set's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pyclamix._checks import check_count
+from pyclamix._data.symobject import SymObject, as_symObject
+from pyclamix._arrays import Floats
+
+
+class SpecContrasts(NamedTuple):
+    """What `specContrasts` returns.
+
+    Attributes:
+        specificity: Half the sum of the shares' absolute differences, from 0 to 1.
+        contrasts: By category: how many times larger the cluster's share is, or, with a minus
+            sign, how many times smaller. NaN where both shares are 0.
+    """
+
+    specificity: float
+    contrasts: Floats
+
+
+def shares(values: Floats) -> Floats:
+    """Distributions along the last axis; NaN where there is nothing to share out."""
+    with np.errstate(all="ignore"):
+        return values / values.sum(axis=-1, keepdims=True)
+
+
+def compare_shares(whole: Floats, cluster: Floats) -> tuple[Floats, Floats]:
+    """The specificity and the contrasts, along the last axis."""
+    with np.errstate(all="ignore"):
+        contrasts = np.where(cluster < whole, -whole / cluster, cluster / whole)
+    return np.abs(whole - cluster).sum(axis=-1) / 2, contrasts
+
+
+def specContrasts(rs: SymObject, rc: SymObject, j: int | str) -> SpecContrasts:
+    """Compare a cluster's leader `rc` with the whole set's leader `rs` in one variable.
+
+    `j` is the variable's name, or its number from 1. Both leaders are scaled to sum to 1.
+    """
+    whole, cluster = as_symObject(rs), as_symObject(rc)
+    key = j if isinstance(j, str) else check_count("j", j, 1, min(len(whole), len(cluster))) - 1
+    ps, pc = (np.asarray(leader[key])[:-1] for leader in (whole, cluster))
+    if len(ps) != len(pc):
+        raise ValueError(f"variable {j!r} has {len(ps)} categories in rs and {len(pc)} in rc")
+    # clamix's d2 leaves NaN in a category that no unit has.
+    specificity, contrasts = compare_shares(shares(np.nan_to_num(ps)), shares(np.nan_to_num(pc)))
+    return SpecContrasts(float(specificity), contrasts)

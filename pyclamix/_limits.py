@@ -1,0 +1,46 @@
+"""Sizes that are refused at once, rather than after hours or by the system's memory killer."""
+
+import os
+
+TREE_UNITS = 250_000
+TREE_WORK = 4e12  # units² × categories
+MATRIX_UNITS = 30_000
+MATRIX_WORK = 2e11
+
+_USE_LEADERS = "reduce the units with leaderSO first and use its leaders_symData, or call cluster()"
+
+
+def _memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):  # Windows
+        return float("inf")
+
+
+def check_memory(needed: float, what: str, advice: str) -> None:
+    if needed > _memory():
+        raise ValueError(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory, and this machine has "
+            f"{_memory() / 1e9:,.1f} GB: {advice}"
+        )
+
+
+def check_tree(units: int, categories: int) -> None:
+    most = int(min(TREE_UNITS, (TREE_WORK / categories) ** 0.5))
+    if units > most:
+        raise ValueError(
+            f"a tree of {units:,} units could take hours (the limit with {categories:,} "
+            f"categories is {most:,} units): {_USE_LEADERS}"
+        )
+    check_memory(64 * units * categories, f"a tree of {units:,} units", _USE_LEADERS)
+
+
+def check_matrix(units: int, categories: int) -> None:
+    what = f"a dissimilarity matrix of {units:,} units"
+    most = int(min(MATRIX_UNITS, (MATRIX_WORK / categories) ** 0.5))
+    if units > most:
+        raise ValueError(
+            f"{what} is too large ({8 * units**2 / 1e9:,.1f} GB of memory; the limit with "
+            f"{categories:,} categories is {most:,} units): {_USE_LEADERS}"
+        )
+    check_memory(12 * units**2, what, _USE_LEADERS)
