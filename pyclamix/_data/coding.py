@@ -1,0 +1,167 @@
+"""How the columns of records become categories."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._checks import listing, plain
+from pyclamix._data.layout import Layout
+from pyclamix._arrays import Floats, Ints
+
+Column = str | int
+
+
+def as_text(value: Any) -> str:
+    """A category's name. 1 and 1.0 are one category: a missing value turns integers to floats."""
+    value = plain(value)
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def column_of(records: pd.DataFrame, name: Column) -> pd.Series:
+    if name not in records.columns:
+        if name in records.index.names:
+            return records.index.get_level_values(name).to_series(index=records.index)
+        raise ValueError(
+            f"the records have no column {name!r}, only {listing(records.columns, 20)}"
+        )
+    column = records[name]
+    if isinstance(column, pd.DataFrame):
+        raise ValueError(f"the records have {column.shape[1]} columns called {name!r}")
+    return column
+
+
+def fault(column: pd.Series, rows: np.ndarray, problem: str) -> ValueError:
+    """The error for the first of the marked rows."""
+    row = int(np.argmax(rows))
+    value = "the value" if pd.isna(column.iloc[row]) else repr(plain(column.iloc[row]))
+    others = f" ({rows.sum() - 1:,} more rows are affected)" if rows.sum() > 1 else ""
+    place = f"column {column.name!r}, {column.index.name or 'row'} {plain(column.index[row])!r}"
+    return ValueError(f"{place}: {value} {problem}{others}")
+
+
+def as_numbers(column: pd.Series, missing: tuple[str, ...] = ()) -> Floats:
+    """A column's numbers, with NaN where it is missing or holds a missing-value code."""
+    if column.dtype.kind in "fiub":
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        codes, values = pd.factorize(column)
+        parsed = pd.to_numeric(np.asarray(values, dtype=object), errors="coerce").astype(float)
+        declared = np.array([as_text(value) in missing for value in values], dtype=bool)
+        if (text := np.isnan(parsed) & ~declared).any():
+            raise fault(column, np.append(text, False)[codes], "is not a number")
+        numbers = np.append(parsed, np.nan)[codes]
+    if missing:
+        numbers = np.where(
+            np.isin(numbers, pd.to_numeric(missing, errors="coerce")), np.nan, numbers
+        )
+    return np.asarray(numbers)
+
+
+def _short_numbers(numbers: tuple[float, ...]) -> list[str]:
+    """With six digits, or as many more as it takes to tell them apart."""
+    for digits in range(6, 18):
+        texts = [as_text(x) if x.is_integer() else f"{x:.{digits}g}" for x in numbers]
+        if len(set(texts)) == len(texts):
+            break
+    return texts
+
+
+@dataclass(frozen=True)
+class Classes:
+    """One variable's categories: named `values`, or the intervals between `edges`."""
+
+    column: Column
+    values: tuple[str, ...] = ()
+    edges: tuple[float, ...] = ()
+    closed: str = "left"  # the side on which the intervals hold their edge
+    missing: tuple[str, ...] = ()  # codes that count as missing
+    has_na: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        names = list(self.values)
+        ends = _short_numbers(self.edges)
+        for a, b in pairwise(ends):
+            shut = self.closed == "right" or b == ends[-1]
+            opening = "[" if self.closed == "left" and a != "-inf" else "("
+            names.append(f"{opening}{a},{b}{']' if shut and b != 'inf' else ')'}")
+        if self.has_na:
+            names.append("<NA>" if "NA" in names else "NA")
+        return tuple(names)
+
+    def codes(self, records: pd.DataFrame) -> Ints:
+        """Each record's category, from 0."""
+        column, na = column_of(records, self.column), len(self.names) - self.has_na
+        codes = self._intervals(column, na) if self.edges else self._values(column, na)
+        if not self.has_na and (codes == na).any():
+            raise fault(column, codes == na, "is missing, but the fitted categories have no NA")
+        return codes
+
+    def _values(self, column: pd.Series, na: int) -> Ints:
+        positions, found = pd.factorize(column)
+        known = {name: code for code, name in enumerate(self.values)} | dict.fromkeys(
+            self.missing, na
+        )
+        codes = np.array([*(known.get(as_text(value), -1) for value in found), na])[positions]
+        if (codes < 0).any():
+            raise fault(column, codes < 0, f"is not among the categories {listing(self.values)}")
+        return np.asarray(codes)
+
+    def _intervals(self, column: pd.Series, na: int) -> Ints:
+        numbers, (low, *inner, high) = as_numbers(column, self.missing), self.edges
+        if (outside := (numbers < low) | (numbers > high)).any():
+            advice = "widen them, or name it as a missing-value code"
+            raise fault(column, outside, f"is outside the edges {low:g} to {high:g}; {advice}")
+        codes = np.searchsorted(inner, numbers, side="right" if self.closed == "left" else "left")
+        return np.where(np.isnan(numbers), na, codes)
+
+
+@dataclass(frozen=True)
+class Coding:
+    """What `aggregate` fitted. Pass it as `variables` to code new records in the same way.
+
+    Attributes:
+        unit: The columns that name a unit; empty if each record is one.
+        weight: The columns whose product weighs a record.
+        type: The data type.
+    """
+
+    _classes: tuple[Classes, ...]
+    unit: tuple[Column, ...]
+    weight: tuple[Column, ...]
+    type: str
+
+    @property
+    def categories(self) -> dict[str, list[str]]:
+        """Each variable's category names."""
+        return {str(classes.column): list(classes.names) for classes in self._classes}
+
+    @property
+    def _layout(self) -> Layout:
+        names = tuple(str(classes.column) for classes in self._classes)
+        return Layout(names, tuple(classes.names for classes in self._classes))
+
+    def _only(self, variables: tuple[str, ...]) -> Coding:
+        by_name = {str(classes.column): classes for classes in self._classes}
+        return replace(self, _classes=tuple(by_name[name] for name in variables))
+
+    def __repr__(self) -> str:
+        return f"Coding(unit={self.unit}, weight={self.weight}, categories={self.categories})"
+
+
+def to_json(coding: Coding) -> str:
+    return json.dumps({name.lstrip("_"): value for name, value in asdict(coding).items()})
+
+
+def from_json(text: str) -> Coding:
+    def tupled(fields: dict[str, Any]) -> dict[str, Any]:
+        return {name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()}
+
+    fields = json.loads(text, object_hook=tupled)
+    return Coding(tuple(Classes(**classes) for classes in fields.pop("classes")), **fields)

@@ -1,0 +1,117 @@
+"""Each cluster's distributions beside the whole set's."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._checks import listing
+from pyclamix._data.aggregate import aggregate
+from pyclamix._data.align import by_unit
+from pyclamix._data.create import build
+from pyclamix._data.partitioned import (
+    AnyData,
+    PartitionedLabels,
+    PartitionedSymData,
+    check_data,
+    gathered_units,
+)
+from pyclamix._data.symdata import SymData
+from pyclamix._describe.contrasts import compare_shares, shares
+from pyclamix._dissimilarity import P, resolve
+from pyclamix._fit.block import blocks_of
+from pyclamix._fit.labels import from_user, leaders_of
+
+
+def profiles(data: AnyData, labels: Any, supplementary: Any = None) -> pd.DataFrame:
+    """A tidy table of the clusters' distributions, with a row per cluster and category.
+
+    A cluster's distribution pools its units by their weights, whatever dissimilarity found it.
+    The columns are `cluster`, `variable`, `category`, `share`, `overall` (the whole set's share),
+    `contrast` and `specificity` (as in `specContrasts`), and `supplementary`, which is also true
+    for variables whose alpha is 0.
+
+    Args:
+        data: The units.
+        labels: Each unit's cluster, by any names. A Series is matched by unit.
+        supplementary: Further variables, matched by unit: a SymData, tables of counts by
+            variable name, or a Series or DataFrame of categories, in which each unit counts once.
+    """
+    own = _leaders(check_data(data), labels)
+    if supplementary is not None and not isinstance(labels, PartitionedLabels):
+        units = gathered_units(data)
+        labels = pd.Series(by_unit("labels", labels, units)).set_axis(units)
+    return profiles_of(own, labels, supplementary)
+
+
+def profiles_of(
+    leaders: SymData, labels: pd.Series | PartitionedLabels, supplementary: Any
+) -> pd.DataFrame:
+    tables = _tables(leaders, supplementary=False)
+    for extra in _extras(supplementary, labels):
+        if taken := set(extra.variables) & {table.variable.iloc[0] for table in tables}:
+            raise ValueError(f"the supplementary variable {listing(taken)} needs another name")
+        gather = isinstance(labels, PartitionedLabels) and isinstance(extra, SymData)
+        tables += _tables(_leaders(extra, np.asarray(labels) if gather else labels), True)
+    return pd.concat(tables).sort_values("cluster", kind="stable", ignore_index=True)
+
+
+def _leaders(data: AnyData, labels: Any) -> SymData:
+    dissimilarity = resolve(data, "d1", "paper")
+    codes, names = from_user("labels", labels, data)
+    return leaders_of(data, blocks_of(data, dissimilarity), codes, names, dissimilarity)
+
+
+def _extras(given: Any, labels: pd.Series | PartitionedLabels) -> list[AnyData]:
+    """Supplementary variables as data whose units are those of the labels, in their order."""
+    if given is None:
+        return []
+    if isinstance(given, PartitionedSymData):
+        return [given]
+    units = labels.index if isinstance(labels, pd.Series) else gathered_units(labels._data)
+    if isinstance(given, SymData):
+        rows = pd.Series(np.arange(len(given)), index=given.units)
+        found = given._take(np.asarray(by_unit("supplementary", rows, units)))
+        return [replace(found, units=units)]
+    if isinstance(given, pd.Series):
+        given = {"supplementary" if given.name is None else given.name: given}
+    if not isinstance(given, Mapping | pd.DataFrame):
+        raise TypeError(
+            "supplementary must be a SymData, a Series, a DataFrame or a mapping by variable, "
+            f"not {type(given).__name__}"
+        )
+    extras: list[AnyData] = []
+    for name, values in given.items():
+        named = isinstance(values, pd.Series | pd.DataFrame)
+        table = by_unit(f"supplementary {name!r}", values if named else pd.DataFrame(values), units)
+        table = table.set_axis(units)
+        if table.ndim == 1 or table.shape[1] == 1:
+            extras.append(aggregate(pd.DataFrame(table).set_axis([str(name)], axis=1)))
+        else:
+            extras.append(build({str(name): table}, "pDist", None, None)[0])
+    return extras
+
+
+def _tables(leaders: SymData, supplementary: bool) -> list[pd.DataFrame]:
+    assert leaders.sums is not None
+    tables = []
+    for (variable, names, columns), alpha in zip(leaders._layout, leaders.alpha, strict=True):
+        counts = leaders.sums[:, P, columns]
+        share, overall = shares(counts), shares(counts.sum(axis=0))
+        specificity, contrasts = compare_shares(overall, share)
+        table = {
+            "cluster": leaders.units.repeat(len(names)),
+            "variable": variable,
+            "category": list(names) * len(leaders),
+            "share": share.ravel(),
+            "overall": np.tile(overall, len(leaders)),
+            "contrast": contrasts.ravel(),
+            "specificity": specificity.repeat(len(names)),
+            "supplementary": supplementary or alpha == 0,
+        }
+        tables.append(pd.DataFrame(table))
+    return tables

@@ -1,0 +1,200 @@
+"""scikit-learn estimators for both methods. Their labels count from 0."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._checks import check_choice, check_count
+from pyclamix._data.create import Alpha, build, checked_numbers
+from pyclamix._data.layout import numbered
+from pyclamix._data.symdata import DATA_TYPES, SymData
+from pyclamix._describe.predict import nearest_leaders
+from pyclamix._dissimilarity import Type, resolve
+from pyclamix._extras import require
+from pyclamix._fit.block import Block
+from pyclamix._fit.labels import to_user
+from pyclamix._rng import RandomState, fresh_seed
+from pyclamix._arrays import Floats, Ints
+from pyclamix.hierarchical import cutree, hclustSO
+from pyclamix.leaders import leaderSO
+
+require("sklearn", "sklearn", "pyclamix.estimators")
+
+from sklearn import base  # noqa: E402
+from sklearn.utils import validation  # noqa: E402
+
+__all__ = ["HierarchicalClustering", "LeadersClustering"]
+
+Variables = Sequence[int] | Mapping[str, Sequence[str | int]] | None
+
+
+class _Clusterer(base.ClusterMixin, base.BaseEstimator):
+    variables: Variables
+    data_type: str
+    alpha: Alpha
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.positive_only = True
+        return tags
+
+    def _columns(self, width: int) -> dict[str, list[int]]:
+        if isinstance(self.variables, Mapping):
+            names = list(getattr(self, "feature_names_in_", []))
+            known: dict[Any, int] = {name: at for at, name in enumerate(names)}
+            known |= {at: at for at in range(width)}
+            if odd := [c for group in self.variables.values() for c in group if c not in known]:
+                raise ValueError(f"variables names the column {odd[0]!r}, which X does not have")
+            return {name: [known[c] for c in group] for name, group in self.variables.items()}
+        sizes = [width] if self.variables is None else list(self.variables)
+        if sum(check_count("each of variables", size) for size in sizes) != width:
+            raise ValueError(f"variables has {sum(sizes)} categories in all, but X {width} columns")
+        groups = np.split(np.arange(width), np.cumsum(sizes)[:-1])
+        return dict(zip(numbered("V", len(sizes)), map(list, groups), strict=True))
+
+    def _data(self, X: Any, sample_weight: Any = None, *, fitting: bool) -> SymData:
+        """Rows without counts stay, with weight 0: scikit-learn wants a label for each."""
+        counts = validation.validate_data(self, X, reset=fitting, dtype=np.float64)
+        validation.check_non_negative(counts, type(self).__name__)
+        tables = {name: counts[:, at] for name, at in self._columns(counts.shape[1]).items()}
+        data_type = check_choice("data_type", self.data_type, DATA_TYPES)
+        data, _ = build(tables, data_type, self.alpha, None)
+        if sample_weight is None:
+            return data
+        weights = np.asarray(sample_weight)
+        weights = np.full(len(data), weights) if weights.ndim == 0 else weights
+        if weights.shape != (len(data),):
+            raise ValueError(f"sample_weight has the shape {weights.shape}, for {len(data)} rows")
+        factors = checked_numbers("sample_weight", weights, pd.RangeIndex(len(data)), ())
+        if not factors.any():
+            raise ValueError("sample_weight must have at least one weight that is not zero")
+        return replace(data, weights=data.weights * factors)
+
+
+class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMixin, _Clusterer):
+    """The leaders method under the paper's rules. X holds counts, a column per category.
+
+    Args:
+        n_clusters: The number of leaders.
+        variables: How the columns form variables: their numbers of categories from left to
+            right, or their columns by variable name. By default all form one.
+        type: The dissimilarity, or one per variable.
+        data_type: The `type` of `create_symData`.
+        alpha: The variables' weights.
+        n_init: The number of runs.
+        max_iter: The most steps of a run.
+        random_state: A seed or a NumPy generator.
+
+    Attributes:
+        labels_: (n,) each row's cluster.
+        cluster_centers_: (n_clusters, K) the leaders, with the columns in the variables' order.
+        inertia_: The criterion.
+        n_iter_: The steps of the best run.
+        result_: The `LeadersResult`.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        variables: Variables = None,
+        type: Type = "d1",
+        data_type: str = "pDist",
+        alpha: Alpha = None,
+        n_init: int = 10,
+        max_iter: int = 1000,
+        random_state: RandomState = None,
+    ) -> None:
+        self.n_clusters, self.variables, self.type = n_clusters, variables, type
+        self.data_type, self.alpha = data_type, alpha
+        self.n_init, self.max_iter, self.random_state = n_init, max_iter, random_state
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Find the leaders. `sample_weight` multiplies the weights that `data_type` gives."""
+        data = self._data(X, sample_weight, fitting=True)
+        self.result_ = result = leaderSO(
+            data,
+            check_count(f"with n_samples={len(data)}, n_clusters", self.n_clusters, 1, len(data)),
+            type=self.type,
+            rules="paper",
+            n_init=self.n_init,
+            max_iter=self.max_iter,
+            random_state=fresh_seed() if self.random_state is None else self.random_state,
+        )
+        self.cluster_centers_ = resolve(data, self.type, "paper").stand_ins(self._sums())[0]
+        self.labels_ = result.clust - 1
+        weightless = ~data.weights.any(axis=1)  # equally near to all, so ask as `predict` does
+        if sample_weight is not None and weightless.any():
+            self.labels_[weightless] = self.predict(X)[weightless]
+        self.inertia_, self.n_iter_ = result.criterion, result.n_iter
+        self._n_features_out = self.n_clusters
+        return self
+
+    def _sums(self) -> Floats:
+        assert self.result_.leaders_symData.sums is not None
+        return self.result_.leaders_symData.sums
+
+    def predict(self, X: Any) -> Ints:
+        """Each row's nearest leader."""
+        validation.check_is_fitted(self)
+        data, leaders = self._data(X, fitting=False), self.result_.leaders_symData
+        nearest = nearest_leaders(data, leaders, self.type)
+        return np.array(to_user(nearest, np.arange(len(leaders)), data))
+
+    def transform(self, X: Any) -> Floats:
+        """(n, n_clusters): each row's dissimilarity to each leader."""
+        validation.check_is_fitted(self)
+        data = self._data(X, fitting=False)
+        return Block(data, 0, resolve(data, self.type, "paper")).distances(self.cluster_centers_).T
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Minus the criterion of the rows against the fitted leaders."""
+        weights = 1.0 if sample_weight is None else np.asarray(sample_weight)
+        return -float((self.transform(X).min(axis=1) * weights).sum())
+
+
+class HierarchicalClustering(_Clusterer):
+    """The generalised Ward method under the paper's rules. X holds counts.
+
+    Args:
+        n_clusters: The number of clusters to cut the tree into.
+        variables: As in `LeadersClustering`.
+        type: The dissimilarity, or one per variable.
+        data_type: The `type` of `create_symData`.
+        alpha: The variables' weights.
+
+    Attributes:
+        labels_: (n,) each row's cluster.
+        children_: (n - 1, 2) the merges, numbered as by `AgglomerativeClustering`.
+        distances_: (n - 1,) their heights.
+        tree_: The `Tree`.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        variables: Variables = None,
+        type: Type = "d1",
+        data_type: str = "pDist",
+        alpha: Alpha = None,
+    ) -> None:
+        self.n_clusters, self.variables, self.type = n_clusters, variables, type
+        self.data_type, self.alpha = data_type, alpha
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Build and cut the tree. `sample_weight` multiplies the weights of `data_type`."""
+        data = self._data(X, sample_weight, fitting=True)
+        if len(data) < 2:
+            raise ValueError("a tree needs at least 2 rows, but n_samples=1")
+        count = check_count("n_clusters", self.n_clusters, 1, len(data))
+        self.tree_ = hclustSO(data, self.type, rules="paper")
+        self.labels_ = cutree(self.tree_, count) - 1
+        self.children_ = self.tree_.to_linkage()[:, :2].astype(np.int64)
+        self.distances_ = self.tree_.height.copy()
+        return self
