@@ -40,10 +40,14 @@ def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[
     return found
 
 
+_BEFORE = "This is R clamix's result, and here clamix departs from the paper: "
+_AFTER = ". Pass rules='paper' for the paper's."
+
+
 def report(departures: list[str]) -> None:
     if departures:
-        warn(
-            "This is R clamix's result, and here clamix departs from the paper: "
-            f"{'; '.join(dict.fromkeys(departures))}. Pass rules='paper' for the paper's.",
-            DepartureWarning,
-        )
+        warn(_BEFORE + "; ".join(dict.fromkeys(departures)) + _AFTER, DepartureWarning)
+
+
+def named_in(warning: str) -> list[str]:
+    return warning.removeprefix(_BEFORE).removesuffix(_AFTER).split("; ")

@@ -52,7 +52,7 @@ def _sum(terms: Floats) -> float:
 
 def _sums(kind: int, members: Members, ivar: int) -> tuple[Any, Any]:
     """The two sums of `clamix_terms`, added unit by unit as R does."""
-    data = stack(members, allow_nan=True)
+    data = stack(members)
     v = check_count("ivar", ivar, 1, len(data.variables)) - 1
     with _quietly():
         terms = f.clamix_terms(kind, data.weights[:, [v]], data.values[:, data._layout.slices[v]])
@@ -90,7 +90,7 @@ def _delta(kind: int, x: ArrayLike, y: ArrayLike, nx: float, ny: float) -> float
 
 
 def _leader(kind: int, L: SymObject, X: Members, nVar: int) -> SymObject:
-    leader, members = SymObject(L), stack(X, allow_nan=True).SOs
+    leader, members = SymObject(L), stack(X).SOs
     for ivar in range(1, check_count("nVar", nVar, 1, len(leader)) + 1):
         with _quietly():
             values = f.clamix_leader(kind, *_sums(kind, members, ivar))
@@ -201,11 +201,11 @@ def tlead(
 
     `so` is the data's SymObject of zeros, and `ldr` one of `ts`.
     """
-    members, labels = stack(SOs, allow_nan=True).SOs, np.asarray(clust)
+    members, labels = stack(SOs).SOs, np.asarray(clust)
     if not len(members) == len(labels) == numSO:
         raise ValueError(f"numSO is {numSO}, SOs has {len(members)} units and clust {len(labels)}")
     clusters = pd.RangeIndex(1, check_count("maxL", maxL) + 1)
     if len(odd := clusters.symmetric_difference(labels)):
         raise ValueError(f"clust must use just the clusters 1 to {maxL}; it errs in {listing(odd)}")
     leaders = {f"L{c}": ldr(so, members[labels == c], nVar) for c in clusters}
-    return stack(leaders, allow_nan=True).SOs
+    return stack(leaders).SOs

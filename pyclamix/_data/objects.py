@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyclamix._checks import listing, plain
 from pyclamix._data import printing
-from pyclamix._data.create import check_alpha
+from pyclamix._data.create import check_alpha, checked_numbers
 from pyclamix._data.layout import Layout, numbered
 from pyclamix._data.partitioned import PartitionedSymData, check_data, shards_of
 from pyclamix._data.symdata import SymData, SymObjects
@@ -30,10 +30,13 @@ def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:
         data = replace(L._data, alpha=check_alpha(None, L._data._layout), type="gDist")
     elif isinstance(L, list | tuple | Mapping):
         data = stack(L)
+        check_values(data, allow_nan=False)
     else:
         return False
-    if nvnames is None:
-        return data
+    return data if nvnames is None else renamed(data, nvnames)
+
+
+def renamed(data: SymData, nvnames: Any) -> SymData:
     layout = data._layout
     if isinstance(nvnames, Mapping) and layout.variables == numbered("V", len(nvnames)):
         layout = replace(layout, variables=tuple(nvnames))
@@ -48,8 +51,8 @@ def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:
     return replace(data, _layout=Layout(layout.variables, tuple(categories)), coding=None)
 
 
-def stack(objects: Sequence[Any] | Mapping[Any, Any], *, allow_nan: bool = False) -> SymData:
-    """SymObjects as a SymData. Only leaders that clamix's d2 left undefined hold NaN."""
+def stack(objects: Sequence[Any] | Mapping[Any, Any]) -> SymData:
+    """SymObjects as a SymData, whatever numbers they hold."""
     if isinstance(objects, SymObjects):
         return objects._data
     named = isinstance(objects, Mapping)
@@ -64,17 +67,17 @@ def stack(objects: Sequence[Any] | Mapping[Any, Any], *, allow_nan: bool = False
         if (found := {variable: len(vector) for variable, vector in item.items()}) != shape:
             raise ValueError(f"unit {plain(unit)!r} has the lengths {found}, the first {shape}")
     tables = [np.array([item[variable] for item in listed]) for variable in layout.variables]
-    for (variable, names, _), table in zip(layout, tables, strict=True):
-        bad = (table < 0) | np.isinf(table) | (np.isnan(table) & (not allow_nan))
-        if bad.any():
-            row, column = np.argwhere(bad)[0]
-            raise ValueError(
-                f"variable {variable!r}, unit {plain(units[row])!r}, category "
-                f"{[*names, 'num'][column]!r}: {table[row, column]} is missing, negative or infinite"
-            )
     values = np.hstack([table[:, :-1] for table in tables])
     weights = np.column_stack([table[:, -1] for table in tables])
     return SymData(values, weights, layout, units, check_alpha(None, layout), "gDist")
+
+
+def check_values(data: SymData, *, allow_nan: bool) -> None:
+    """Only leaders may hold NaN: clamix's d2 leaves it in a category that no member has."""
+    values = np.where(np.isnan(data.values), 0.0, data.values) if allow_nan else data.values
+    for v, (variable, names, columns) in enumerate(data._layout):
+        table = np.column_stack([values[:, columns], data.weights[:, v]])
+        checked_numbers(f"variable {variable!r}", table, data.units, [*names, "num"])
 
 
 def _category_names(vector: Any) -> tuple[str, ...]:

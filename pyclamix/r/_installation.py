@@ -1,0 +1,100 @@
+"""What this machine has of R, rpy2 and clamix. R is asked in a process of its own."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+GET_CLAMIX = (
+    "Get it from its R-Forge page, https://r-forge.r-project.org/projects/clamix/, and install "
+    "it where R's .libPaths() looks; it needs R's package cluster (Debian: r-cran-cluster)"
+)
+
+
+class Finding(NamedTuple):
+    part: str
+    ok: bool
+    detail: str
+
+
+def _run(command: list[str]) -> tuple[bool, str]:
+    try:
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=120, input=""
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return False, str(error)
+    lines = (done.stderr if done.returncode else done.stdout).strip().splitlines()
+    return done.returncode == 0, lines[-1].strip() if lines else ""
+
+
+def _ask_r(code: str, *arguments: str) -> str | None:
+    """The last line that R prints, or None if there is no R or the code fails."""
+    home = os.environ.get("R_HOME")
+    program = shutil.which("Rscript", path=str(Path(home, "bin")) if home else None)
+    if program is None:
+        return None
+    worked, line = _run([program, "-e", code, *arguments])
+    return line if worked else None
+
+
+def r_version() -> str | None:
+    return _ask_r("cat(format(getRversion()))")
+
+
+def fitting_rpy2(version: str) -> str:
+    """The requirement for this R. Later rpy2 releases call R_getVar, which came with R 4.5."""
+    return "rpy2==3.5.17" if tuple(map(int, version.split(".")[:2])) < (4, 5) else "rpy2>=3.6"
+
+
+def _package_version(name: str) -> str | None:
+    return _ask_r("cat(getNamespaceVersion(commandArgs(TRUE)))", name)
+
+
+def _rpy2(r: str | None) -> Finding:
+    advice = f'pip install "{fitting_rpy2(r)}"' if r else "install R first"
+    try:
+        version = metadata.version("rpy2")
+    except metadata.PackageNotFoundError:
+        return Finding("rpy2", False, f"not installed: {advice}")
+    if r is None:
+        return Finding("rpy2", False, f"{version} is installed, but has no R to start")
+    worked, line = _run([sys.executable, "-c", "import rpy2.robjects"])
+    if worked:
+        return Finding("rpy2", True, version)
+    repair = f"pip uninstall rpy2 rpy2-rinterface rpy2-robjects, and then {advice}"
+    return Finding("rpy2", False, f"{version} does not work with R {r} ({line}): {repair}")
+
+
+def examine() -> list[Finding]:
+    r = r_version()
+    if r is None:
+        where = "in R_HOME" if os.environ.get("R_HOME") else "on the PATH"
+        detail = f"no Rscript {where}: install R (Debian: r-base-dev), or point R_HOME at it"
+        return [Finding("R", False, detail), _rpy2(r), Finding("clamix", False, "needs R")]
+    clamix = _package_version("clamix")
+    if clamix is None and _package_version("cluster") is None:
+        detail = f"R's package cluster is missing. Install that first, then clamix. {GET_CLAMIX}"
+    elif clamix is None:
+        detail = f"not on R's library path. {GET_CLAMIX}"
+    else:
+        detail = (
+            clamix if clamix == "1.03" else f"{clamix}, but pyclamix follows 1.03. {GET_CLAMIX}"
+        )
+    return [Finding("R", True, r), _rpy2(r), Finding("clamix", clamix == "1.03", detail)]
+
+
+def clamix_data_set(name: str) -> Any:
+    """A data set of the installed clamix, or None."""
+    from pyclamix.r._files import read_rds
+
+    code = 'a <- commandArgs(TRUE); saveRDS(getExportedValue("clamix", a[1]), a[2])'
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "data.rds")
+        return None if _ask_r(code, name, str(path)) is None else read_rds(path)

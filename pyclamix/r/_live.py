@@ -1,0 +1,142 @@
+"""The original clamix, in an R session that rpy2 embeds."""
+
+from __future__ import annotations
+
+import tempfile
+import threading
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyclamix._checks import check_choice, check_count
+from pyclamix._data.partitioned import in_memory
+from pyclamix._data.symdata import SymData
+from pyclamix._dissimilarity import TYPES
+from pyclamix._rng import SAMPLE_KINDS, fresh_seed
+from pyclamix.hierarchical import Tree
+from pyclamix.leaders import LeadersResult
+from pyclamix.r._convert import to_python, to_value
+from pyclamix.r._installation import GET_CLAMIX
+from pyclamix.r._serial import serialize, unserialize
+
+TIME_LIMIT = 900.0
+
+_ONE_AT_A_TIME = threading.RLock()  # R has one thread
+
+
+class ClamixFailed(RuntimeError):
+    """The original stopped with an error."""
+
+
+@cache
+def _r() -> Any:
+    """rpy2's low-level interface, which no converter of the user's has a say in."""
+    try:
+        import rpy2.robjects  # noqa: F401  (starts R)
+        from rpy2 import rinterface
+    except Exception as error:  # a mismatch shows as ImportError, OSError, ffi.error and more
+        raise ImportError(
+            f"rpy2 could not start R ({error}); `pyclamix doctor` says what to do"
+        ) from error
+    return rinterface
+
+
+def _send(given: Any) -> Any:
+    """Values travel in R's own serialisation, never as code."""
+    raw = _r().ByteSexpVector.from_memoryview(memoryview(serialize(to_value(given))))
+    return _r().baseenv["unserialize"](raw)
+
+
+def to_r(obj: Any) -> Any:
+    """Anything that `write_rds` takes, as an rpy2 object."""
+    with _ONE_AT_A_TIME:
+        sent = _send(obj)
+        from rpy2 import robjects
+
+        return robjects.default_converter.rpy2py(sent)
+
+
+def from_r(obj: Any) -> Any:
+    """An rpy2 object as what `read_rds` would give for it."""
+    with _ONE_AT_A_TIME:
+        if not isinstance(obj, _r().Sexp):
+            raise TypeError(f"from_r takes an rpy2 object, not {type(obj).__name__}")
+        # Through a file, because rpy2 3.5 hands out raw vectors byte by byte. In a list,
+        # because R would evaluate an argument that is a call.
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "object.rds")
+            _r().baseenv["saveRDS"](_r().ListSexpVector([obj]), _send(str(path)), compress=False)
+            value = unserialize(path.read_bytes())[0].data[0]
+    return to_python(value, "the R object")
+
+
+@cache
+def _runner() -> Any:
+    source = files(__package__).joinpath("session.R").read_text(encoding="utf-8")
+    return _r().baseenv["eval"](_r().parse(source), _r().baseenv)
+
+
+def run(
+    name: str,
+    arguments: dict[str, Any],
+    timeout: float,
+    seed: int | None = None,
+    sample_kind: str = "Rejection",
+) -> tuple[Any, float]:
+    """The result of one of clamix's functions, and the seconds that it took."""
+    if not timeout > 0:
+        raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    if in_memory(arguments["dataset"], "R clamix").category_weights is not None:
+        raise ValueError("R clamix has no weights by category, so it cannot cluster this data")
+    check_choice("type", arguments["type"], TYPES)
+    check_choice("sample_kind", sample_kind, SAMPLE_KINDS)
+    seed = None if seed is None else check_count("seed", seed, 1 - 2**31, 2**31 - 1)
+    with _ONE_AT_A_TIME:
+        outcome = from_r(_runner()(*map(_send, (name, arguments, seed, sample_kind, timeout))))
+    if "missing" in outcome:
+        raise ImportError(f"R could not load clamix. {GET_CLAMIX}")
+    if "error" in outcome and outcome["seconds"] >= 0.99 * timeout:
+        raise TimeoutError(
+            f"R's {name} was stopped after {timeout:g} s. It may need longer (raise the timeout), "
+            "or cycle for ever, as it can on data with zeros under d2, d4, d5 and d6"
+        )
+    if "value" not in outcome:
+        raise ClamixFailed(f"R's {name} failed: {outcome.get('error', 'its result is faulty')}")
+    return outcome["value"], outcome["seconds"]
+
+
+def leaders_arguments(
+    dataset: SymData, maxL: int, initial: Any, stabil: float, type: str
+) -> dict[str, Any]:
+    start = {} if initial is None else {"initial": np.asarray(initial)}
+    given = {"dataset": dataset, "maxL": check_count("maxL", maxL), "stabil": stabil, "type": type}
+    return given | start | {"report": False, "interact": False}
+
+
+def leaderSO(
+    dataset: SymData,
+    maxL: int,
+    initial: Any = None,
+    stabil: float = 1e-6,
+    *,
+    type: str = "d1",
+    seed: int | None = None,
+    sample_kind: str = "Rejection",
+    timeout: float = TIME_LIMIT,
+) -> LeadersResult:
+    """Run R clamix's `leaderSO`, after `set.seed(seed, sample.kind = sample_kind)`.
+
+    R's workspace and random state stay as they were. After `timeout` seconds: TimeoutError.
+    """
+    arguments = leaders_arguments(dataset, maxL, initial, stabil, type)
+    return run("leaderSO", arguments, timeout, fresh_seed() if seed is None else seed, sample_kind)[
+        0
+    ]
+
+
+def hclustSO(dataset: SymData, type: str = "d1", *, timeout: float = TIME_LIMIT) -> Tree:
+    """Run R clamix's `hclustSO`. After `timeout` seconds: TimeoutError."""
+    return run("hclustSO", {"dataset": dataset, "type": type}, timeout)[0]

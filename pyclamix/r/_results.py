@@ -1,0 +1,176 @@
+"""The results of the two methods and of `cluster`, to and from R's lists."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._arrays import Ints
+from pyclamix._data.symdata import frozen
+from pyclamix._describe.groups import Groups
+from pyclamix._procedure import ClusterResult
+from pyclamix.hierarchical import Tree
+from pyclamix.leaders import LeadersResult
+from pyclamix.r import _data, _plain
+from pyclamix.r._plain import extras_of, with_extras
+from pyclamix.r._values import (
+    NULL,
+    RValue,
+    as_array,
+    as_names,
+    deparse,
+    doubles,
+    integers,
+    named_list,
+    strings,
+)
+
+LEADERS_FIELDS = {"clust", "leaders_symData", "R", "p"}
+CLUSTERS_CLASS = "pyclamix_clusters"
+
+
+def _whole(value: RValue) -> Ints:
+    numbers = as_array(value)
+    if not (numbers == np.round(numbers)).all():
+        raise ValueError("expected whole numbers without NA")
+    return frozen(numbers, np.int64)
+
+
+def _optional(value: Any) -> RValue | None:
+    """One of the fields that R's results lack."""
+    if value is None:
+        return None
+    if isinstance(value, dict):
+        return strings(value.values()).having(names=strings(value))
+    return _plain.write_column(pd.Series(np.ravel(value)))
+
+
+def _read_optional(fields: dict[str, RValue], *names: str) -> dict[str, Any]:
+    found = {name: _plain.read_vector(fields[name]) for name in names if name in fields}
+    return {name: dict(x) if isinstance(x, pd.Series) else x for name, x in found.items()}
+
+
+def read_fit(value: RValue) -> LeadersResult:
+    fields, extras = value.fields, extras_of(value)
+    arrays = {k: frozen(as_array(extras[k])) for k in ("criteria", "agreement") if k in extras}
+    return LeadersResult(
+        _whole(fields["clust"]),
+        _data.read_data(fields["leaders_symData"], of_clusters=True),
+        frozen(as_array(fields["R"])),
+        frozen(as_array(fields["p"])),
+        **arrays,
+        **_read_optional(extras, "converged", "n_iter", "type", "rules"),
+    )
+
+
+def write_fit(fit: LeadersResult) -> RValue:
+    fields = {
+        "clust": integers(np.asarray(fit.clust)),
+        "leaders_symData": _data.write_data(fit.leaders_symData),
+        "R": doubles(fit.R),
+        "p": doubles(fit.p),
+    }
+    extras = ("converged", "n_iter", "criteria", "agreement", "type", "rules")
+    return with_extras(named_list(fields), **{k: _optional(getattr(fit, k)) for k in extras})
+
+
+def _check_tree(merge: Ints, height: np.ndarray, order: Ints) -> None:
+    n = len(order)
+    if n < 2 or merge.shape != (n - 1, 2) or height.shape != (n - 1,):
+        raise ValueError("the tree's merge, height and order differ in length")
+    whole = np.array_equal(np.sort(merge.ravel()), [*range(-n, 0), *range(1, n - 1)])
+    if not (whole and (merge < np.arange(1, n)[:, None]).all()):
+        raise ValueError("the tree's merge does not join every unit and every earlier step once")
+    if not np.array_equal(np.sort(order), np.arange(1, n + 1)):
+        raise ValueError("the tree's order does not list every unit once")
+
+
+def read_tree(value: RValue) -> Tree:
+    fields, extras = value.fields, extras_of(value)
+    merge, order = _whole(fields["merge"]), _whole(fields["order"])
+    _check_tree(merge, height := frozen(as_array(fields["height"])), order)
+    names = as_names(fields.get("labels", NULL))
+    leaders = None
+    if "leaders" in fields:
+        data = replace(_data.read_units(fields["leaders"]), _of_clusters=True)
+        if "template" in extras:
+            like = _data.read_data(extras["template"])
+            if np.array_equal(like._layout.sizes, data._layout.sizes):
+                data = replace(like, values=data.values, weights=data.weights, units=data.units)
+        leaders = data.SOs
+    tree = Tree(
+        merge,
+        height,
+        order,
+        _plain.restore_index(names, len(order), extras.get("units")).tolist(),
+        leaders,
+        method=_read_optional(fields, "method").get("method"),
+        dist_method=_read_optional(fields, "dist.method").get("dist.method"),
+        call=deparse(fields["call"]) if "call" in fields else None,
+    )
+    return replace(tree, **_read_optional(extras, "call", "type", "rules"))
+
+
+def write_tree(tree: Tree) -> RValue:
+    unnamed = tree.labels == list(range(len(tree.order)))
+    units = pd.RangeIndex(len(tree.order)) if unnamed else pd.Index(tree.labels)
+    # R's plot takes its captions from the call, so that must be one, but never of users' text.
+    call = RValue("call", [RValue("symbol", "hclustSO"), RValue("symbol", "dataset")])
+    fields = {
+        "merge": integers(tree.merge),
+        "height": doubles(tree.height),
+        "order": integers(tree.order),
+        "labels": NULL if unnamed else strings(_plain.index_names(units)),
+        "method": _optional(tree.method) or NULL,
+        "call": call.having(names=strings(["", "dataset"])),
+        "dist.method": _optional(tree.dist_method) or NULL,
+    }
+    extras = {name: _optional(getattr(tree, name)) for name in ("call", "type", "rules")}
+    if tree.leaders is not None:
+        fields["leaders"] = _data.write_units(tree.leaders._data)
+        extras["template"] = _data.write_data(tree.leaders._data._take(slice(1)))
+    value = named_list(fields).having(class_=strings("hclust"))
+    return with_extras(value, units=_plain.index_extra(units), **extras)
+
+
+def read_clusters(value: RValue) -> ClusterResult:
+    fields, extras = value.fields, extras_of(value)
+    errors, sizes = as_array(extras["leaf_errors"]), _whole(extras["leaf_sizes"])
+    leaf_of_unit = pd.Series(_plain.read_vector(extras["leaf_of_unit"]), name="cluster") - 1
+    return ClusterResult(
+        tree=read_tree(fields["tree"]),
+        fit=read_fit(fields["fit"]) if "fit" in fields else None,
+        cuts=_plain.read_frame(fields["cuts"], [], "cuts"),
+        _leaves=Groups(_data.read_data(extras["leaves"]), errors, sizes),
+        _leaf_of_unit=leaf_of_unit,
+        **_read_optional(fields, "k"),
+        **_read_optional(extras, "type", "rules"),
+    )
+
+
+def write_clusters(result: ClusterResult) -> RValue:
+    if not isinstance(result._leaf_of_unit, pd.Series):
+        raise TypeError(
+            "the labels of partitioned data do not go into one R object: store result.tree and "
+            "result.leaders, and write the labels with result.labels.to_parquet"
+        )
+    fields = {
+        "k": integers(result.k),
+        "labels": _plain.write_series(result.labels),
+        "leaders": _data.write_data(result.leaders),
+        "tree": write_tree(result.tree),
+        "fit": NULL if result.fit is None else write_fit(result.fit),
+        "cuts": _plain.write_frame(result.cuts),
+    }
+    return with_extras(
+        named_list(fields).having(class_=strings(CLUSTERS_CLASS)),
+        type=_optional(result.type),
+        rules=strings(result.rules),
+        leaves=_data.write_data(result._leaves.leaders),
+        leaf_errors=doubles(result._leaves.errors),
+        leaf_sizes=doubles(result._leaves.sizes),
+        leaf_of_unit=_plain.write_series(result._leaf_of_unit + 1),
+    )

@@ -1,0 +1,108 @@
+"""R's values, just as R has them. Files and the live session both speak in these."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+MISSING_INTEGER = -(2**31)
+
+
+@dataclass(slots=True)
+class RValue:
+    """`data` by `kind`:
+
+    double: a float64 array. integer, logical: an int32 array, with MISSING_INTEGER for NA.
+    character: a list of str or None. list, call: a list of RValues. symbol: a str. NULL: None.
+    Any other kind describes something that we do not read, such as "a function".
+    """
+
+    kind: str
+    data: Any = None
+    attributes: dict[str, RValue] = field(default_factory=dict)
+
+    def strings(self, attribute: str) -> list[str] | None:
+        found = self.attributes.get(attribute)
+        return None if found is None else as_names(found)
+
+    @property
+    def classes(self) -> list[str]:
+        return self.strings("class") or []
+
+    @property
+    def fields(self) -> dict[str, RValue]:
+        """A list's named items, without the NULLs."""
+        names = (self.strings("names") or []) if self.kind == "list" else []
+        pairs = zip(names, self.data, strict=True) if names else ()
+        return {name: item for name, item in pairs if item.kind != "NULL"}
+
+    def having(self, **attributes: RValue | None) -> RValue:
+        """With more attributes. An underscore in a name is R's dot, and a last one is dropped."""
+        more = {k.rstrip("_").replace("_", "."): v for k, v in attributes.items() if v is not None}
+        return RValue(self.kind, self.data, self.attributes | more)
+
+
+NULL = RValue("NULL")
+
+
+def as_names(value: RValue) -> list[str] | None:
+    """A vector as names. R's missing string reads as "NA"."""
+    if value.kind == "character":
+        return ["NA" if name is None else name for name in value.data]
+    if value.kind in ("integer", "double"):
+        return [f"{number:.15g}" for number in value.data]
+    return None
+
+
+def doubles(numbers: Any) -> RValue:
+    return _shaped(RValue("double"), np.asarray(numbers, dtype=np.float64))
+
+
+def integers(numbers: Any, kind: str = "integer") -> RValue:
+    return _shaped(RValue(kind), np.asarray(numbers, dtype=np.int32))
+
+
+def _shaped(value: RValue, array: np.ndarray) -> RValue:
+    value.data = array.ravel(order="F")
+    return value.having(dim=integers(array.shape)) if array.ndim > 1 else value
+
+
+def strings(texts: Iterable[str | None] | str) -> RValue:
+    return RValue("character", [texts] if isinstance(texts, str) else list(texts))
+
+
+def named_list(items: Mapping[str, RValue]) -> RValue:
+    return RValue("list", list(items.values()), {"names": strings(items)})
+
+
+def as_array(value: RValue) -> np.ndarray:
+    """A vector of numbers as floats, in its shape, with NaN for NA."""
+    if value.kind not in ("double", "integer", "logical"):
+        raise ValueError(f"expected numbers, but found {value.kind}")
+    array = value.data
+    if value.kind != "double":
+        array = np.where(array == MISSING_INTEGER, np.nan, array)
+    # R's NA is a signalling NaN, of which NumPy would warn at every later step.
+    array = np.where(np.isnan(array), np.nan, array)
+    dim = value.attributes.get("dim")
+    return array if dim is None else array.reshape(dim.data.astype(int), order="F")
+
+
+def deparse(value: RValue) -> str:
+    """A call as text, for people to read."""
+    if value.kind == "symbol":
+        return str(value.data)
+    if value.kind == "call":
+        function, *arguments = map(deparse, value.data)
+        if function in ("$", "::") and len(arguments) == 2:
+            return function.join(arguments)
+        tags = (value.strings("names") or [""] * len(value.data))[1:]
+        listed = (f"{t} = {a}" if t else a for t, a in zip(tags, arguments, strict=True))
+        return f"{function}({', '.join(listed)})"
+    texts = as_names(value) or []
+    if len(texts) != 1:
+        return "..."
+    return f'"{texts[0]}"' if value.kind == "character" else texts[0]
