@@ -6,6 +6,7 @@ TREE_UNITS = 250_000
 TREE_WORK = 4e12  # units² × categories
 MATRIX_UNITS = 30_000
 MATRIX_WORK = 2e11
+TEXT_BYTES = 2e9
 
 _USE_LEADERS = "reduce the units with leaderSO first and use its leaders_symData, or call cluster()"
 
@@ -44,3 +45,11 @@ def check_matrix(units: int, categories: int) -> None:
             f"{categories:,} categories is {most:,} units): {_USE_LEADERS}"
         )
     check_memory(12 * units**2, what, _USE_LEADERS)
+
+
+def check_file(name: str, size: int, *, as_text: bool) -> None:
+    """Text and spreadsheet cells take some 25 times their bytes while they are looked over."""
+    advice = "save the records as a folder of Parquet files, which Dask reads in parts"
+    if as_text and size > TEXT_BYTES:
+        raise ValueError(f"{name} is larger than {TEXT_BYTES / 1e9:g} GB: {advice}")
+    check_memory(size * (25 if as_text else 3), f"reading {name}", advice)
