@@ -1,0 +1,167 @@
+"""The clusters' distributions, as small multiples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from pyclamix._checks import shortened
+from pyclamix._data.partitioned import in_memory
+from pyclamix._data.symdata import SymData
+from pyclamix._describe.profiles import profiles as profiles_of
+from pyclamix._procedure import ClusterResult
+from pyclamix.plotting import _style
+from pyclamix.plotting._style import FONT, INK, TEXT, Profiles
+
+ACROSS = 6  # clusters side by side
+MOST_PANELS = 400
+_ROW = 0.135  # inches for a category
+
+
+def _bands(count: int, most: int = ACROSS) -> tuple[int, int]:
+    """Rows and columns for `count` panels, filled evenly."""
+    rows = -(-count // most)
+    return rows, -(-count // rows)
+
+
+def _heights(table: pd.DataFrame) -> list[float]:
+    """Inches for each variable's panels."""
+    counts = table[table.cluster == table.cluster.iloc[0]].groupby("variable", sort=False).size()
+    return [_ROW * min(max(count, 3), 45) for count in counts]
+
+
+def size_of_distributions(table: pd.DataFrame) -> tuple[float, float]:
+    bands, across = _bands(table.cluster.nunique())
+    heights = _heights(table)
+    margin = 0.6 + 0.07 * max(len(shortened(name)) for name in table.category.unique())
+    return margin + 1.55 * max(across, 2), 0.35 + bands * (sum(heights) + 0.33 * len(heights) + 0.3)
+
+
+def distributions(
+    profiles: Profiles, variables: str | Sequence[str] | None = None, *, fig: Figure | None = None
+) -> Figure:
+    """Each cluster's distributions as bars, with the whole set's shares marked on them.
+
+    Args:
+        profiles: The result of `cluster`, or the table that `profiles` gives.
+        variables: The variables to show. By default all.
+        fig: Where to draw.
+    """
+    table = _style.table_of(profiles, variables)
+    clusters, names = list(table.cluster.unique()), list(table.variable.unique())
+    if len(clusters) * len(names) > MOST_PANELS:
+        raise ValueError(
+            f"{len(clusters)} clusters by {len(names)} variables are too many panels for one "
+            "figure; choose some variables, or some rows of the table"
+        )
+    size = size_of_distributions(table)
+    figure = _style.new_figure(fig, *size)
+    shrink = min(1.0, figure.bbox.height / figure.dpi / size[1])
+    (bands, across), heights = _bands(len(clusters)), _heights(table)
+    axes = figure.subplots(bands * len(names), across, squeeze=False, height_ratios=heights * bands)
+    for ax in axes.flat:
+        ax.set_visible(False)
+    for row, (variable, rows) in enumerate(table.groupby("variable", sort=False)):
+        widest = np.nanmax([*rows.share, *rows.overall, 0.01]) * 1.08
+        for at, (cluster, color) in enumerate(
+            zip(clusters, _style.colors_of(clusters), strict=True)
+        ):
+            ax, own = (
+                axes[at // across * len(names) + row, at % across],
+                rows[rows.cluster == cluster],
+            )
+            _bars(ax, own, color, widest, 72 * heights[row] * shrink)
+            if row == 0:
+                ax.set_title(_style.title_of(cluster), fontsize=FONT + 1, **TEXT)
+            if at % across:
+                ax.tick_params(labelleft=False)
+            else:
+                most = int(heights[row] * 13) + 3
+                ax.set_ylabel(shortened(variable, most), fontsize=FONT + 1, **TEXT)
+    figure.align_ylabels(axes[:, 0])
+    mark = Line2D([], [], color=INK, marker="|", markersize=7, linestyle="")
+    figure.legend([mark], ["all units"], loc="outside lower right", fontsize=FONT, frameon=False)
+    return figure
+
+
+def _bars(ax: Axes, rows: pd.DataFrame, color: str, widest: float, room: float) -> None:
+    ax.set_visible(True)
+    places = np.arange(len(rows))
+    ax.barh(places, rows.share.fillna(0), height=0.78, color=color)
+    ax.vlines(rows.overall, places - 0.45, places + 0.45, color=INK, linewidth=1.1)
+    ax.set_xlim(0, widest)
+    _style.percent_axis(_style.tidy(ax))
+    _style.name_rows(ax, list(rows.category), room)
+
+
+def supplementary(result: ClusterResult, values: Any, *, fig: Figure | None = None) -> Figure:
+    """Variables that took no part in the clustering, such as the country, by cluster.
+
+    Args:
+        result: The result of `cluster`.
+        values: Anything that `profiles` takes as `supplementary`, or the name of a variable
+            whose alpha was 0.
+        fig: Where to draw.
+    """
+    if isinstance(values, str):
+        return distributions(result, values, fig=fig)
+    table = result.profiles(values)
+    return distributions(table[~table.variable.isin(result.leaders.variables)], fig=fig)
+
+
+def pyramids(
+    data: SymData | ClusterResult,
+    left: str | int = 0,
+    right: str | int = 1,
+    *,
+    fig: Figure | None = None,
+) -> Figure:
+    """A population pyramid for each cluster or unit, as shares of both sides together.
+
+    Args:
+        data: The result of `cluster`, leaders, or a few units.
+        left: The variable on the left, by name or position.
+        right: The variable on the right. It must have as many categories.
+        fig: Where to draw.
+    """
+    units = data.leaders if isinstance(data, ClusterResult) else in_memory(data, "a pyramid")
+    if len(units.variables) < 2:
+        raise ValueError("a pyramid needs two variables, one for each side")
+    units = units.subset(variables=[left, right])
+    ages, others = units._layout.categories
+    if len(ages) != len(others) or len(units) > 60:
+        raise ValueError(
+            f"pyramids need two variables with equally many categories (here {len(ages)} and "
+            f"{len(others)}) and at most 60 units (here {len(units):,})"
+        )
+    shares = profiles_of(units, np.arange(len(units))).share.fillna(0).to_numpy()
+    sides = units.weights / units.weights.sum(axis=1, keepdims=True)
+    shares = shares.reshape(len(units), 2, -1) * sides[:, :, None]
+
+    bands, across = _bands(len(units), 5)
+    height = _ROW * min(max(len(ages), 8), 30)
+    figure = _style.new_figure(fig, 0.8 + 2.0 * across, bands * (height + 0.7))
+    names = list(units.units)
+    colors = _style.colors_of(names) if units._of_clusters else ["#666666"] * len(names)
+    for at, (name, color, (one, other)) in enumerate(zip(names, colors, shares, strict=True)):
+        ax = _style.tidy(figure.add_subplot(bands, across, at + 1))
+        ax.barh(range(len(ages)), -one, height=0.85, color=color)
+        ax.barh(range(len(ages)), other, height=0.85, color=color, alpha=0.6)
+        ax.axvline(0, color="white", linewidth=0.8)
+        ax.set_xlim(-1.08 * shares.max(), 1.08 * shares.max())
+        _style.percent_axis(ax, 4, symmetric=True)
+        _style.name_rows(ax, ages, 72 * height if fig is None else None)
+        ax.invert_yaxis()
+        ax.tick_params(labelleft=at % across == 0)
+        title = _style.title_of(name) if units._of_clusters else shortened(name, 24)
+        ax.set_title(title, fontsize=FONT + 1, **TEXT)
+        for side, variable, x in zip(("left", "right"), units.variables, (0.03, 0.97), strict=True):
+            label = shortened(variable, 10)
+            ax.text(x, 0.99, label, transform=ax.transAxes, ha=side, va="top", size=FONT, **TEXT)
+    return figure

@@ -1,0 +1,124 @@
+"""What sets the clusters apart, as tables of coloured cells."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.transforms import blended_transform_factory, offset_copy
+
+from pyclamix._arrays import Floats
+from pyclamix._checks import shortened
+from pyclamix.plotting import _style
+from pyclamix.plotting._style import FONT, INK, TEXT, Profiles
+
+
+def size_of_cells(rows: Sequence[str], clusters: int) -> tuple[float, float]:
+    margin = 1.5 + 0.07 * max(len(shortened(name)) for name in rows)
+    return min(margin + 0.6 * max(clusters, 3), 16), min(1.0 + 0.19 * max(len(rows), 8), 16)
+
+
+def _cells(
+    ax: Axes | None,
+    table: pd.DataFrame,
+    rows: list[str],
+    shades: Floats,
+    values: Floats,
+    write: Callable[[float], str],
+    **look: Any,
+) -> tuple[Axes, Any]:
+    """Draw (rows, clusters) cells. Return the Axes and the colour bar."""
+    clusters = list(table.cluster.unique())
+    ax = _style.new_axes(ax, *size_of_cells(rows, len(clusters)))
+    edges = np.arange(len(clusters) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
+    mesh = ax.pcolormesh(*edges, shades, edgecolors="white", linewidth=0.3, **look)
+    bar = ax.figure.colorbar(mesh, ax=ax, fraction=0.07, aspect=22, shrink=min(1, 16 / len(rows)))
+    bar.ax.tick_params(labelsize=FONT)
+    _style.name_rows(ax, rows)
+    ax.spines[:].set_visible(False)
+
+    width, height = _style.size_in_points(ax)
+    names = [shortened(name, 12) for name in clusters]
+    step, size = _style.fit_labels(len(names), width)
+    upright = max(map(len, names)) * size * 0.9 > width / len(names)
+    ax.set_xticks(
+        range(0, len(names), step), names[::step], size=size, rotation=90 * upright, **TEXT
+    )
+    ax.tick_params(axis="x", length=0, pad=9)
+    ax.set_xlabel("cluster", fontsize=FONT + 1)
+    points = offset_copy(ax.transAxes, ax.figure, y=-4, units="points")  # type: ignore[arg-type]
+    for at, color in enumerate(_style.colors_of(clusters)):
+        under = blended_transform_factory(ax.transData, points)
+        ax.plot([at - 0.4, at + 0.4], [0, 0], color=color, lw=4, transform=under, clip_on=False,
+                solid_capstyle="butt")  # fmt: skip
+    ax.set_xlim(-0.5, len(clusters) - 0.5)
+
+    if width / len(clusters) > 22 and height / len(rows) > 8:
+        for (row, column), value in np.ndenumerate(values):
+            dark = sum(mesh.to_rgba(shades[row, column])[:3]) < 1.55 and not np.isnan(value)
+            text, color = "" if np.isnan(value) else write(value), "white" if dark else INK
+            ax.text(column, row, text, ha="center", va="center", size=FONT - 1.5, color=color)
+    return ax, bar
+
+
+def _by_cluster(table: pd.DataFrame, column: str) -> Floats:
+    return np.column_stack([rows[column] for _, rows in table.groupby("cluster", sort=False)])
+
+
+def specificity(profiles: Profiles, *, ax: Axes | None = None) -> Axes:
+    """How far each cluster's distribution is from the whole set's, by variable.
+
+    Args:
+        profiles: The result of `cluster`, or the table that `profiles` gives.
+        ax: Where to draw.
+    """
+    table = _style.table_of(profiles).drop_duplicates(["cluster", "variable"])
+    values, rows = _by_cluster(table, "specificity"), list(table.variable.unique())
+    norm = Normalize(0, np.nanmax([*values.ravel(), 0.01]))
+    ax, bar = _cells(ax, table, rows, values, values, "{:.2f}".format, cmap="Greys", norm=norm)
+    bar.set_label("specificity", fontsize=FONT + 1)
+    return ax
+
+
+def contrast_rows(table: pd.DataFrame) -> list[str]:
+    first = table[table.cluster == table.cluster.iloc[0]]
+    if first.variable.nunique() == 1:
+        return list(first.category)
+    pairs = zip(first.variable, first.category, strict=True)
+    return [f"{shortened(v, 12)}: {shortened(c, 18)}" for v, c in pairs]
+
+
+def times(contrast: float) -> str:
+    """A contrast as text: ×2 is twice the share, 1/2 half of it."""
+    if np.isinf(contrast):
+        return "none"
+    size = abs(contrast)
+    digits = f"{size:.1f}" if size < 9.95 else f"{size:.0f}" if size < 999.5 else "999+"
+    return ("×" if contrast > 0 else "1/") + digits
+
+
+def contrasts(
+    profiles: Profiles, variables: str | Sequence[str] | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """How many times larger or smaller each category's share is in a cluster than overall.
+
+    Args:
+        profiles: The result of `cluster`, or the table that `profiles` gives.
+        variables: The variables to show. By default all.
+        ax: Where to draw.
+    """
+    table = _style.table_of(profiles, variables)
+    values = _by_cluster(table, "contrast")
+    shades = np.clip(np.sign(values) * np.log2(np.abs(values)), -3, 3)
+    look = {"cmap": "PuOr_r", "norm": Normalize(-3, 3)}
+    ax, bar = _cells(ax, table, contrast_rows(table), shades, values, times, **look)
+    bar.set_ticks(range(-3, 4), labels=["1/8", "1/4", "1/2", "1", "×2", "×4", "×8"])
+    bar.set_label("share in the cluster / overall", fontsize=FONT + 1)
+    variable = table[table.cluster == table.cluster.iloc[0]].variable.to_numpy()
+    for row in np.flatnonzero(variable[1:] != variable[:-1]):
+        ax.axhline(row + 0.5, color=INK, linewidth=0.7)
+    return ax

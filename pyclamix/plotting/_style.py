@@ -1,0 +1,101 @@
+"""What all figures share: colours, text that stays text, and where they are drawn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from pyclamix._checks import check_count, listing, shortened
+from pyclamix._procedure import ClusterResult
+
+# Okabe and Ito's colours, and then Paul Tol's: both sets are made for colour-blind readers.
+_COLORS = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#332288", "#999933"),
+    *("#882255", "#44AA99", "#DDCC77", "#117733", "#AA4499", "#88CCEE", "#CC6677", "#663333"),
+    *("#BBCC33", "#225555", "#EE8866", "#777777"),
+)
+INK = "#222222"
+FONT = 8.0  # points
+SMALLEST_FONT = 5.5
+TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # a $ in a name is a dollar
+
+Profiles = ClusterResult | pd.DataFrame
+
+
+def cluster_color(cluster: int) -> str:
+    """The colour of the cluster with this number, from 1. After 20 the colours repeat."""
+    return _COLORS[(check_count("cluster", cluster) - 1) % len(_COLORS)]
+
+
+def colors_of(clusters: Sequence[Any]) -> list[str]:
+    """By number if the clusters are numbered from 1, so that a subset keeps its colours."""
+    numbered = all(pd.api.types.is_integer(name) and name > 0 for name in clusters)
+    return [cluster_color(n) for n in (clusters if numbered else range(1, len(clusters) + 1))]
+
+
+def title_of(cluster: Any) -> str:
+    return f"cluster {cluster}" if pd.api.types.is_integer(cluster) else shortened(cluster, 20)
+
+
+def new_figure(fig: Any, width: float, height: float) -> Figure:
+    """The caller's figure, or a new one of this many inches."""
+    if fig is not None:
+        return fig
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def new_axes(ax: Axes | None, width: float, height: float) -> Axes:
+    return tidy(new_figure(None, width, height).add_subplot() if ax is None else ax)
+
+
+def tidy(ax: Axes) -> Axes:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=FONT)
+    return ax
+
+
+def size_in_points(ax: Axes) -> tuple[float, float]:
+    box, dpi = ax.get_window_extent(), ax.figure.dpi
+    return box.width * 72 / dpi, box.height * 72 / dpi
+
+
+def fit_labels(count: int, room: float) -> tuple[int, float]:
+    """Every how-manieth of `count` labels fits in `room` points, and in which font size."""
+    pitch = 0.72 * room / count  # a line's height, with a margin for the layout engine
+    step = math.ceil(SMALLEST_FONT / pitch)
+    return step, min(FONT, pitch * step)
+
+
+def name_rows(ax: Axes, names: Sequence[Any], room: float | None = None) -> None:
+    """Label the rows 0, 1, ... from the top down."""
+    step, size = fit_labels(len(names), size_in_points(ax)[1] if room is None else room)
+    labels = [shortened(name) for name in names[::step]]
+    ax.set_yticks(range(0, len(names), step), labels, fontsize=size, **TEXT)
+    ax.tick_params(axis="y", length=0)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+
+
+def percent_axis(ax: Axes, ticks: int = 3, **options: Any) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], **options))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{abs(share) * 100:.3g}%"))
+
+
+def table_of(profiles: Profiles, variables: str | Sequence[str] | None = None) -> pd.DataFrame:
+    """The table that `profiles` gives, for some of its variables."""
+    table = profiles.profiles() if isinstance(profiles, ClusterResult) else profiles
+    if not isinstance(table, pd.DataFrame) or "specificity" not in table:
+        raise TypeError("expected the result of cluster(), or the table that profiles() gives")
+    if variables is None:
+        return table
+    names, known = [variables] if isinstance(variables, str) else variables, table.variable.unique()
+    if unknown := [name for name in names if name not in known]:
+        raise ValueError(f"no variable {listing(unknown)}; there are {listing(known)}")
+    return pd.concat([table[table.variable == name] for name in names])
