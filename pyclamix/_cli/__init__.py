@@ -1,0 +1,1 @@
+"""The command line. Only `main` is imported at first, and it imports nothing heavy."""

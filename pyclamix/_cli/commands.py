@@ -1,0 +1,80 @@
+"""What the commands do."""
+
+from __future__ import annotations
+
+import textwrap
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pyclamix import _procedure, datasets, r
+from pyclamix._cli import inputs, outputs, wording
+from pyclamix._cli.messages import printable
+from pyclamix._cli.settings import Settings
+from pyclamix._data.create import create_symData
+from pyclamix._data.symdata import SymData
+from pyclamix._extras import require
+from pyclamix._rng import fresh_seed
+
+_DEMO_CREDIT = (
+    "Data: United Nations, World Population Prospects 2022 (CC BY 3.0 IGO): "
+    "each country's age distribution in 1960, 1990 and 2020."
+)
+
+
+def _client(address: str | None) -> AbstractContextManager[Any]:
+    if address is None:
+        return nullcontext()
+    return require("distributed", "dask", "--scheduler").Client(address, timeout=15)
+
+
+def _cluster(data: SymData, settings: Settings) -> _procedure.ClusterResult:
+    type = inputs.dissimilarity(settings, data.variables)
+    leaders, rules = settings.leaders or None, settings.rules
+    return _procedure.cluster(
+        data, settings.k, leaders, type, settings.restarts, settings.seed, rules=rules
+    )
+
+
+def cluster(settings: Settings, out: Path) -> None:
+    outputs.check_folder(out, settings.files)
+    settings = replace(settings, seed=fresh_seed() if settings.seed is None else settings.seed)
+    with _client(settings.scheduler):
+        data = inputs.load(settings)
+        result = _cluster(data, settings)
+        title = ", ".join(path.name for path in settings.files)
+        outputs.write(out, data, result, outputs.record(settings, out, data, result), title)
+    print(printable(wording.summary(result)))
+    print(f"\nSeed {settings.seed}. The results are in {out}; open {out / 'report.html'}")
+
+
+def compare(settings: Settings, sample_kind: str, saved: Path | None, timeout: float) -> bool:
+    assert settings.seed is not None
+    report = r.compare(
+        inputs.load(settings),
+        settings.leaders or None,
+        settings.type,
+        settings.seed,
+        settings.rules,
+        sample_kind=sample_kind,
+        saved=saved,
+        timeout=timeout,
+    )
+    print(printable(str(report)))
+    return report.ok
+
+
+def demo(out: Path) -> None:
+    outputs.check_folder(out, [])
+    settings = Settings([], seed=1)
+    data = create_symData(datasets.world_ages())
+    result = _cluster(data, settings)
+    record = outputs.record(settings, out, data, result) | {"command": "pyclamix demo"}
+    outputs.write(out, data, result, record, "countries by age structure", _DEMO_CREDIT)
+    print(_DEMO_CREDIT, wording.summary(result), sep="\n\n")
+    for number in range(1, result.k + 1):
+        members = "; ".join(wording.heaviest(data, result, number, len(data)))
+        print(f"\nCluster {number}, largest first:")
+        print(textwrap.fill(members, 100, initial_indent="  ", subsequent_indent="  "))
+    print(f"\nThe results are in {out}; open {out / 'report.html'}")

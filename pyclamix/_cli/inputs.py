@@ -1,0 +1,166 @@
+"""From the command line's settings to SymData."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._checks import listing
+from pyclamix._cli.settings import Settings, assignments, by_variable, names, number
+from pyclamix._data.aggregate import aggregate
+from pyclamix._data.coding import as_text
+from pyclamix._data.create import Alpha, check_alpha, create_symData
+from pyclamix._data.layout import Layout
+from pyclamix._data.symdata import SymData
+from pyclamix._dissimilarity import Type
+from pyclamix._extras import require
+from pyclamix._reading import records, tables
+from pyclamix._reading.sheet import Options
+
+
+def dissimilarity(settings: Settings, variables: list[str]) -> Type:
+    given = by_variable("--type", settings.type, str)
+    if isinstance(given, dict):
+        return dict.fromkeys(set(names(settings.supplementary)) & set(variables), "d1") | given
+    return given[0] if len(given) == 1 else given
+
+
+def _alpha(settings: Settings, variables: list[str]) -> Alpha:
+    """Supplementary variables get alpha 0."""
+    aside = names(settings.supplementary)
+    if unknown := [name for name in aside if name not in variables]:
+        raise ValueError(
+            f"--supplementary names {listing(unknown)}, not one of {listing(variables)}"
+        )
+    active = tuple(name for name in variables if name not in aside)
+    given = settings.alpha and by_variable("--alpha", settings.alpha, partial(number, "--alpha"))
+    alpha = check_alpha(given or None, Layout(active, (("",),) * len(active)))
+    return dict.fromkeys(aside, 0.0) | dict(zip(active, alpha, strict=True))
+
+
+def load(settings: Settings) -> SymData:
+    sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(settings.sep or "", settings.sep)
+    options = Options(settings.encoding, sep, settings.decimal, settings.header, settings.sheet)
+    where = assignments("--where", settings.where)
+    if settings.scheduler and not settings.files[0].is_dir():
+        raise ValueError("--scheduler is for a folder of Parquet records")
+    if settings.variables or settings.bins:
+        return _from_records(settings, where, options)
+    if settings.weight or settings.missing or settings.files[0].is_dir():
+        raise ValueError(
+            "--weight, --missing and folders are for records: name their columns with --variables"
+        )
+    unit = False if settings.unit == ["none"] else settings.unit or None
+    found = tables.load(
+        settings.files, tables.Selection(unit, settings.columns or None, where), options
+    )
+    if not isinstance(found, SymData):
+        alpha = _alpha(settings, list(found))
+        return create_symData(
+            found, settings.data_type or "pDist", alpha, drop_empty=settings.drop_empty
+        )
+    if settings.data_type not in (None, found.type):
+        raise ValueError(
+            f"{settings.files[0]} holds a symData of type {found.type}; --data-type cannot change it"
+        )
+    if settings.alpha or settings.supplementary:
+        return replace(found, alpha=check_alpha(_alpha(settings, found.variables), found._layout))
+    return found
+
+
+def _rules(settings: Settings) -> dict[str, Any]:
+    rules: dict[str, Any] = dict.fromkeys(names(settings.variables))
+    for column, text in assignments("--bins", settings.bins).items():
+        edges = [number(f"--bins {column}", edge) for edge in names([text])]
+        rules[column] = int(edges[0]) if len(edges) == 1 and edges[0].is_integer() else edges
+    return rules | {name: rules.get(name) for name in names(settings.supplementary)}
+
+
+def _missing(settings: Settings, variables: list[str]) -> dict[str, list[str]]:
+    everywhere = names([entry for entry in settings.missing if "=" not in entry])
+    codes = {name: list(everywhere) for name in variables}
+    for entry in (entry for entry in settings.missing if "=" in entry):
+        [(column, text)] = assignments("--missing", [entry]).items()
+        if column not in codes:
+            raise ValueError(f"--missing names {column!r}, not one of {listing(variables)}")
+        codes[column] += names([text])
+    return codes
+
+
+def _from_records(settings: Settings, where: dict[str, str], options: Options) -> SymData:
+    if len(settings.files) > 1 or settings.columns:
+        raise ValueError("records come in one file or folder, and their columns in --variables")
+    [path], rules = settings.files, _rules(settings)
+    unit, weight = names([] if settings.unit == ["none"] else settings.unit), names(settings.weight)
+    missing = _missing(settings, list(rules))
+    columns = list(dict.fromkeys([*unit, *rules, *weight]))
+    if path.is_dir():
+        frame = _parquet_folder(path, columns, where)
+    else:
+        numeric = [name for name, rule in rules.items() if rule is not None] + weight
+        text = [name for name in columns if name not in numeric]
+        frame = records.load(path, columns, text, numeric, missing, where, options)
+        for name in (name for name, rule in rules.items() if rule is None and name not in unit):
+            frame[name] = _naturally_ordered(frame[name])
+    try:
+        data = aggregate(
+            frame,
+            unit,
+            rules,
+            weight,
+            missing=missing if path.is_dir() else None,
+            type=settings.data_type,
+            alpha=_alpha(settings, list(rules)),
+            drop_empty=settings.drop_empty,
+        )
+    except ValueError as error:
+        raise ValueError(f"{path}, {error}") from None
+    return data if path.is_dir() else _in_input_order(data, frame, unit)
+
+
+def _naturally_ordered(column: pd.Series) -> pd.Series:
+    """Text as categories in the order people expect: 5-9 before 10-14, and NA as missing."""
+    if pd.api.types.infer_dtype(column) != "string":
+        return column
+    values = pd.Series([value for value in column.dropna().unique() if value != "NA"], dtype=object)
+    keys = values.str.replace(r"\d+", lambda digits: digits[0].zfill(20), regex=True)
+    if len(values) and (numbers := pd.to_numeric(values, errors="coerce")).notna().all():
+        keys = numbers
+    categories = pd.Index(values.iloc[np.argsort(keys.to_numpy(), kind="stable")])
+    return pd.Series(
+        pd.Categorical.from_codes(categories.get_indexer(column), categories), column.index
+    )
+
+
+def _in_input_order(data: SymData, frame: pd.DataFrame, unit: list[str]) -> SymData:
+    if not unit:
+        return replace(data, units=pd.Index(frame.index.get_indexer(data.units) + 1))
+    rows = data.units.get_indexer(frame[unit].drop_duplicates().set_index(unit).index)
+    return data._take(rows[rows >= 0])
+
+
+def _holds(frame: pd.DataFrame, where: dict[str, str]) -> pd.DataFrame:
+    for column, value in where.items():
+        frame = frame[
+            frame[column].isin([x for x in frame[column].unique() if as_text(x) == value])
+        ]
+    return frame
+
+
+def _parquet_folder(path: Path, columns: list[str], where: dict[str, str]) -> Any:
+    dd = require("dask.dataframe", "dask", "reading a folder of Parquet records")
+    if not any(file.suffix in (".parquet", ".parq", ".pq") for file in path.rglob("*")):
+        raise ValueError(f"the folder {path} holds no Parquet files")
+    frame = dd.read_parquet(path.resolve())
+    needed = list(dict.fromkeys([*columns, *where]))
+    if absent := [name for name in needed if name not in [*frame.columns, frame.index.name]]:
+        raise ValueError(
+            f"{path} has no column {listing(absent)}, only {listing(frame.columns, 20)}"
+        )
+    frame = frame[[name for name in needed if name in frame.columns]]
+    return frame.map_partitions(partial(_holds, where=where), meta=frame._meta) if where else frame

@@ -1,0 +1,203 @@
+"""The commands and their options."""
+
+import io
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pyclamix import __version__
+from pyclamix._cli import messages
+from pyclamix._cli.settings import Settings
+
+app = typer.Typer(
+    help="Cluster units that are described by distributions.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _option(metavar: str, help: str, *flags: str, **more: Any) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=help, **more)
+
+
+Names = list[str] | None
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="The input.")]
+Out = Annotated[Path, _option("DIR", "The folder for the results.", "--out", "-o")]
+K = Annotated[
+    int | None, _option("K", "Final clusters. By default the highest jump.", "--clusters", "-k")
+]
+Seed = Annotated[int | None, _option("S", "The random seed.", "--seed")]
+Type = Annotated[
+    str,
+    _option("TYPE", "d1 to d6, d1w, or age=d3,role=d1.", "--type", "--dissimilarity"),
+]
+DataType = Annotated[
+    str | None,
+    _option("TYPE", "pDist (the default), rDist, pDist.KT, rDist.KT or fDist.", "--data-type"),
+]
+Alpha = Annotated[
+    str | None, _option("A,B", "The variables' weights, in order or as age=2,sex=1.", "--alpha")
+]
+Leaders = Annotated[
+    int, _option("N", "Leaders. 0 builds the tree on the units.", "--leaders", "--maxL", min=0)
+]
+Restarts = Annotated[
+    int, _option("N", "Runs of the leaders method.", "--restarts", "--n-init", min=1)
+]
+Rules = Annotated[str, _option("RULES", "paper or clamix.", "--rules")]
+Unit = Annotated[Names, _option("COLUMNS", "What names a unit; 'none' if nothing does.", "--unit")]
+Variables = Annotated[
+    Names, _option("COLUMNS", "Read records, and count these.", "--variables", "--variable")
+]
+Bins = Annotated[
+    Names, _option("COLUMN=EDGES", "Records: age=0,20,65,inf, or income=5 by quantiles.", "--bins")
+]
+Weight = Annotated[
+    Names, _option("COLUMNS", "Records: weights, which multiply.", "--weight", "--weights")
+]
+Missing = Annotated[
+    Names, _option("[COLUMN=]CODES", "Records: codes for missing values.", "--missing")
+]
+Supplementary = Annotated[
+    Names, _option("VARIABLES", "Describe these, but do not cluster by them.", "--supplementary")
+]
+DropEmpty = Annotated[
+    bool, typer.Option("--drop-empty", help="Leave out units without counts, and say which.")
+]
+Columns = Annotated[
+    Names, _option("COLUMNS", "Tables: the counts; FIRST:LAST is a run.", "--columns")
+]
+Where = Annotated[Names, _option("COLUMN=VALUE", "Keep only such rows.", "--where")]
+Sheet = Annotated[str | None, _option("NAME", "One sheet, or one object of an R file.", "--sheet")]
+Header = Annotated[int | None, _option("LINE", "The header's line.", "--header", min=1)]
+Encoding = Annotated[str | None, _option("NAME", "Such as cp1250.", "--encoding")]
+Sep = Annotated[str | None, _option("CHAR", "What separates the cells, or 'tab'.", "--sep")]
+Decimal = Annotated[str | None, _option("CHAR", "The decimal mark.", "--decimal")]
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    if version or context.invoked_subcommand is None:
+        print(f"pyclamix {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+@app.command()
+def cluster(
+    files: Files,
+    out: Out,
+    k: K = None,
+    seed: Seed = None,
+    type: Type = "d1",
+    data_type: DataType = None,
+    alpha: Alpha = None,
+    leaders: Leaders = 20,
+    restarts: Restarts = 10,
+    rules: Rules = "paper",
+    unit: Unit = None,
+    variables: Variables = None,
+    bins: Bins = None,
+    weight: Weight = None,
+    missing: Missing = None,
+    supplementary: Supplementary = None,
+    drop_empty: DropEmpty = False,
+    columns: Columns = None,
+    where: Where = None,
+    sheet: Sheet = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    sep: Sep = None,
+    decimal: Decimal = None,
+    scheduler: Annotated[
+        str | None, _option("ADDRESS", "A Dask scheduler, for a Parquet folder.", "--scheduler")
+    ] = None,
+) -> None:
+    """Cluster the units, and write tables and a report.
+
+    The input is one table of counts per variable, a workbook with a sheet per variable, or an R
+    file. With --variables or --bins it is a file of records, or a folder of Parquet records.
+    """
+    settings = Settings.of(locals())
+    from pyclamix._cli import commands
+
+    commands.cluster(settings, out)
+
+
+@app.command()
+def compare(
+    files: Files,
+    seed: Seed = 1,
+    type: Type = "d1",
+    data_type: DataType = None,
+    alpha: Alpha = None,
+    leaders: Leaders = 0,
+    rules: Rules = "clamix",
+    sample_kind: Annotated[str, _option("KIND", "Rounding for R before 3.6.")] = "Rejection",
+    saved: Annotated[Path | None, _option("FILE", "A result saved from R; needs no R.")] = None,
+    timeout: Annotated[float, _option("SECONDS", "How long R may take per method.")] = 900,
+    unit: Unit = None,
+    variables: Variables = None,
+    bins: Bins = None,
+    weight: Weight = None,
+    missing: Missing = None,
+    drop_empty: DropEmpty = False,
+    columns: Columns = None,
+    where: Where = None,
+    sheet: Sheet = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    sep: Sep = None,
+    decimal: Decimal = None,
+) -> None:
+    """Run R clamix and pyclamix side by side. Exits with 1 if they disagree."""
+    settings = Settings.of(locals())
+    from pyclamix._cli import commands
+
+    raise typer.Exit(0 if commands.compare(settings, sample_kind, saved, timeout) else 1)
+
+
+@app.command()
+def demo(out: Out = Path("pyclamix-demo")) -> None:
+    """Cluster 175 countries by their age structure, and write a report."""
+    from pyclamix._cli import commands
+
+    commands.demo(out)
+
+
+@app.command()
+def doctor() -> None:
+    """Check R, rpy2 and clamix, which live comparisons need. Exits with 1 if one fails."""
+    from pyclamix.r._installation import examine
+
+    findings = examine()
+    for part, ok, detail in findings:
+        print(f"{part:<8}{'ok' if ok else 'PROBLEM':<9}{detail}")
+    raise typer.Exit(0 if all(finding.ok for finding in findings) else 1)
+
+
+def run(arguments: list[str]) -> int:
+    """The exit status: 0, 1 for a negative answer, 2 for an error, 130 after Ctrl-C."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = messages.WarningPrinter()
+        try:
+            return app(arguments, prog_name="pyclamix", standalone_mode=False) or 0
+        except (KeyboardInterrupt, typer.Abort):
+            return 130
+        except Exception as error:
+            print(f"error: {messages.describe(error)}", file=sys.stderr)
+            return 2
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not fail on a narrow console
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))

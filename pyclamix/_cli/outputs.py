@@ -1,0 +1,144 @@
+"""The output folder. All its files are made first, and only then put in place."""
+
+from __future__ import annotations
+
+import csv
+import hashlib
+import json
+import platform
+import shlex
+import shutil
+import warnings
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pyclamix import __version__, r
+from pyclamix._cli import report
+from pyclamix._cli.settings import Settings
+from pyclamix._data.partitioned import PartitionedLabels
+from pyclamix._data.symdata import SymData
+from pyclamix._files import sibling
+from pyclamix._procedure import ClusterResult
+from pyclamix.r._plain import index_names
+
+FILES = ("clusters.csv", "profiles.csv", "tree.rds", "settings.json", "report.html")
+PARQUET = "clusters.parquet"
+MOST_CSV_UNITS = 5_000_000  # of partitioned data, whose labels a CSV file would have to gather
+
+
+def check_folder(out: Path, inputs: list[Path]) -> None:
+    """Fail before the work, not after it."""
+    existing = next(path for path in (out, *out.resolve().parents) if path.exists())
+    if not existing.is_dir():
+        raise NotADirectoryError(f"--out {out}: {existing} is a file, not a folder")
+    for path in (out / name for name in (*FILES, PARQUET)):
+        if path.resolve() in [given.resolve() for given in inputs]:
+            raise ValueError(f"--out {out} would overwrite the input {path}")
+        if path.is_dir() and path.name != PARQUET:
+            raise IsADirectoryError(f"--out {out}: {path} is a folder, where a file must go")
+
+
+def _identity(path: Path) -> dict[str, Any]:
+    if path.is_dir():
+        files = [file for file in path.rglob("*") if file.is_file()]
+        return {"files": len(files), "bytes": sum(file.stat().st_size for file in files)}
+    with path.open("rb") as file:
+        return {"sha256": hashlib.file_digest(file, "sha256").hexdigest()}
+
+
+def record(settings: Settings, out: Path, data: SymData, result: ClusterResult) -> dict[str, Any]:
+    """What it takes to repeat a run."""
+    files = [str(path) for path in settings.files]
+    command = ["pyclamix", "cluster", *files, *settings.as_options(), f"--out={out}"]
+    versions = {name: metadata.version(name) for name in ("numpy", "pandas", "numba")}
+    return {
+        "command": shlex.join(command),
+        "seed": settings.seed,
+        "options": vars(settings) | {"files": files},
+        "inputs": {str(path): _identity(path) for path in settings.files},
+        "data": {
+            "units": len(data),
+            "type": data.type,
+            "alpha": dict(zip(data.variables, data.alpha.tolist(), strict=True)),
+        },
+        "result": {"k": result.k, "criterion": result.inertia.within},
+        "versions": {"pyclamix": __version__, "python": platform.python_version()} | versions,
+        "warnings": getattr(warnings.showwarning, "lines", []),
+    }
+
+
+def _as_inert_text(name: str) -> str:
+    """Spreadsheets run a cell that starts like a formula, unless an apostrophe leads."""
+    return f"'{name}" if name.lstrip()[:1] in tuple("=+-@") or name[:1] in tuple("\t\r") else name
+
+
+def _write_csv(table: pd.DataFrame, path: Path, texts: list[str]) -> None:
+    table = table.assign(**{name: table[name].map(_as_inert_text) for name in texts})
+    # Excel needs the byte-order mark to read accents; plain ASCII is spared it. A semicolon or
+    # tab outside quotes would start a new cell, and perhaps a formula, in some countries.
+    content = "".join(table[name].str.cat() for name in texts)
+    table.to_csv(
+        path,
+        index=False,
+        lineterminator="\n",
+        encoding="utf-8" if content.isascii() else "utf-8-sig",
+        quoting=csv.QUOTE_NONNUMERIC if set(content) & set(";\t\r") else csv.QUOTE_MINIMAL,
+    )
+
+
+def _write_labels(labels: Any, folder: Path) -> None:
+    if isinstance(labels, PartitionedLabels):
+        labels.to_parquet(folder / PARQUET)
+        if len(labels) > MOST_CSV_UNITS:
+            return
+        labels = labels.compute()
+    table = pd.DataFrame({"unit": index_names(labels.index), "cluster": labels.to_numpy()})
+    _write_csv(table, folder / "clusters.csv", ["unit"])
+
+
+def write(
+    out: Path,
+    data: SymData,
+    result: ClusterResult,
+    record: dict[str, Any],
+    title: str,
+    credit: str = "",
+) -> None:
+    out = out.resolve()
+    base = next(path for path in (out, *out.parents) if path.exists())
+    draft = sibling(base / "pyclamix")
+    try:
+        draft.mkdir()
+    except OSError as error:
+        raise OSError(f"cannot write to {base}: {error.strerror}") from None
+    try:
+        _write_labels(result.labels, draft)
+        _write_csv(result.profiles(), draft / "profiles.csv", ["variable", "category"])
+        r.write_rds(draft / "tree.rds", result.tree)
+        page = report.page(data, result, record, title, credit)
+        (draft / "report.html").write_text(page, encoding="utf-8")
+        (draft / "settings.json").write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        out.mkdir(parents=True, exist_ok=True)
+        _put_in_place(draft, out)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _put_in_place(draft: Path, out: Path) -> None:
+    """Replace our files and no others. If one will not move, move the rest back."""
+    (earlier := draft / "earlier").mkdir()
+    names = (*FILES, PARQUET)
+    moves = [(out / name, earlier / name) for name in names if (out / name).exists()]
+    moves += [(draft / name, out / name) for name in names if (draft / name).exists()]
+    done = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise

@@ -1,0 +1,88 @@
+"""What a command was asked to do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass
+class Settings:
+    """The fields are named after the options."""
+
+    files: list[Path]
+    k: int | None = None
+    seed: int | None = None
+    type: str = "d1"
+    data_type: str | None = None
+    alpha: str | None = None
+    leaders: int | None = 20
+    restarts: int = 10
+    rules: str = "paper"
+    unit: list[str] = field(default_factory=list)
+    variables: list[str] = field(default_factory=list)
+    bins: list[str] = field(default_factory=list)
+    weight: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    supplementary: list[str] = field(default_factory=list)
+    drop_empty: bool = False
+    columns: list[str] = field(default_factory=list)
+    where: list[str] = field(default_factory=list)
+    sheet: str | None = None
+    header: int | None = None
+    encoding: str | None = None
+    sep: str | None = None
+    decimal: str | None = None
+    scheduler: str | None = None
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> Settings:
+        known = {option.name for option in fields(cls)}
+        return cls(
+            **{name: value for name, value in given.items() if name in known and value is not None}
+        )
+
+    def as_options(self) -> list[str]:
+        """The options that give these settings again."""
+        options = []
+        for name, value in vars(self).items():
+            flag = "--clusters" if name == "k" else f"--{name.replace('_', '-')}"
+            if value is True:
+                options.append(flag)
+            elif name != "files" and value is not None and value is not False:
+                options += [
+                    f"{flag}={item}" for item in (value if isinstance(value, list) else [value])
+                ]
+        return options
+
+
+def names(given: list[str]) -> list[str]:
+    """A repeatable option's entries, split at commas. A backslash keeps a comma in a name."""
+    parts = (part for entry in given for part in entry.replace("\\,", "\0").split(","))
+    return [part.replace("\0", ",").strip() for part in parts if part.strip()]
+
+
+def assignments(flag: str, given: list[str]) -> dict[str, str]:
+    """NAME=VALUE entries."""
+    for entry in given:
+        if "=" not in entry:
+            raise ValueError(f"{flag} takes NAME=VALUE, not {entry!r}")
+    return {name.strip(): value.strip() for name, _, value in (e.partition("=") for e in given)}
+
+
+def by_variable(flag: str, given: str, convert: Callable[[str], T]) -> list[T] | dict[str, T]:
+    """ "a,b" or "x=a,y=b"."""
+    if "=" in given:
+        return {name: convert(value) for name, value in assignments(flag, names([given])).items()}
+    return [convert(value) for value in names([given])]
+
+
+def number(flag: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError(f"{flag}: {text!r} is not a number") from None
