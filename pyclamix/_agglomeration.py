@@ -3,6 +3,7 @@
 import numpy as np
 
 from pyclamix import _limits
+from pyclamix._arrays import Floats
 from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._kernels import agglomerate, formulas
@@ -12,7 +13,6 @@ from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import Units
 from pyclamix._progress import progress
 from pyclamix._threads import parallel_map
-from pyclamix._arrays import Floats
 
 MARGIN = 1 - 1e-9
 

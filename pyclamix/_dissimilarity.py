@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pyclamix._arrays import Flags, Floats, Ints
 from pyclamix._checks import check_choice, plain
 from pyclamix._data.create import normalise, row_totals
 from pyclamix._data.layout import Layout
@@ -16,7 +17,6 @@ from pyclamix._data.symdata import FREQUENCY_TYPES, SymData, frozen
 from pyclamix._kernels import formulas
 from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import Metric, Units
-from pyclamix._arrays import Flags, Floats, Ints
 
 RULES = ("clamix", "paper")
 # name: (clamix's formulas, a, b) for δ = (x - t)² / (x^a t^b)

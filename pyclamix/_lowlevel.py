@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pyclamix._arrays import Floats
 from pyclamix._checks import check_count, listing
 from pyclamix._data.create import row_totals
 from pyclamix._data.layout import Layout, numbered
@@ -22,7 +23,6 @@ from pyclamix._data.symdata import SymObjects
 from pyclamix._data.symobject import SymObject, as_symObject
 from pyclamix._dissimilarity import TYPES
 from pyclamix._kernels import formulas as f
-from pyclamix._arrays import Floats
 
 Members = Sequence[SymObject]
 Formula = Callable[..., Any]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Ints
 from pyclamix._checks import check_count
 from pyclamix._data.partitioned import (
     AnyData,
@@ -27,7 +28,6 @@ from pyclamix._dissimilarity import Type, resolve
 from pyclamix._fit.block import blocks_of, count_distinct
 from pyclamix._fit.labels import from_user, renumber, to_user
 from pyclamix._rng import RandomState
-from pyclamix._arrays import Ints
 from pyclamix.hierarchical import Tree, hclustSO
 from pyclamix.leaders import LeadersResult, leaderSO
 

@@ -5,8 +5,8 @@ import threading
 
 import numpy as np
 
-from pyclamix._checks import check_choice, check_count
 from pyclamix._arrays import Ints
+from pyclamix._checks import check_choice, check_count
 
 SAMPLE_KINDS = ("Rejection", "Rounding")
 _LARGEST_SEED = 2**31 - 1

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats, Ints
 from pyclamix._checks import check_choice, check_count
 from pyclamix._data.create import Alpha, build, checked_numbers
 from pyclamix._data.layout import numbered
@@ -19,7 +20,6 @@ from pyclamix._extras import require
 from pyclamix._fit.block import Block
 from pyclamix._fit.labels import to_user
 from pyclamix._rng import RandomState, fresh_seed
-from pyclamix._arrays import Floats, Ints
 from pyclamix.hierarchical import cutree, hclustSO
 from pyclamix.leaders import leaderSO
 

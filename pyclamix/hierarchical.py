@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from pyclamix import _agglomeration, _departures
+from pyclamix._arrays import Floats, Ints
 from pyclamix._checks import check_count
 from pyclamix._data.partitioned import in_memory
 from pyclamix._data.symdata import SymData, SymObjects, frozen
 from pyclamix._dissimilarity import Type, resolve
 from pyclamix._fit.labels import as_leaders
-from pyclamix._arrays import Floats, Ints
 
 __all__ = ["Tree", "cutree", "dissimilarity_matrix", "hclustSO"]
 

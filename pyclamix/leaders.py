@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix import _departures
+from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._checks import check_choice, check_count, plain
 from pyclamix._data.layout import numbered
 from pyclamix._data.partitioned import AnyData, check_data, in_memory, split_like
@@ -22,7 +23,6 @@ from pyclamix._fit.run import Monitor, Run
 from pyclamix._fit.seeding import Seeder
 from pyclamix._progress import progress
 from pyclamix._rng import RandomState, stream_for
-from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._warn import ConvergenceWarning, warn
 
 __all__ = ["LeadersResult", "leaderSO"]

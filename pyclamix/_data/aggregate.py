@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Flags, Floats, Ints
 from pyclamix._checks import check_choice, plain
 from pyclamix._data.coding import Classes, Coding, Column, as_numbers, column_of, fault
 from pyclamix._data.create import Alpha, check_alpha, from_counts, is_dask, settle_empty
@@ -16,7 +17,6 @@ from pyclamix._data.fit_coding import OrderStatistics, fit_classes, numbers_of
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import DATA_TYPES, SymData
 from pyclamix._limits import check_memory
-from pyclamix._arrays import Flags, Floats, Ints
 
 Columns = Column | Sequence[Column] | None
 
@@ -52,7 +52,7 @@ def aggregate(
         drop_empty: Leave out units whose records all have weight 0, instead of refusing them.
     """
     if is_dask(records):
-        from pyclamix._dask.building import from_records
+        from pyclamix._dask.records import from_records
 
         request = unit, variables, weight, missing, type
         return from_records(records, request, alpha, drop_empty)  # type: ignore[return-value]

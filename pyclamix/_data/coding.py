@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats, Ints
 from pyclamix._checks import listing, plain
 from pyclamix._data.layout import Layout
-from pyclamix._arrays import Floats, Ints
 
 Column = str | int
 

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Flags, Floats
 from pyclamix._checks import check_choice, listing, plain
 from pyclamix._data.align import table_by_unit
 from pyclamix._data.layout import Layout, numbered
 from pyclamix._data.symdata import DATA_TYPES, FREQUENCY_TYPES, SymData
 from pyclamix._kernels.summation import row_sums_like_r
-from pyclamix._arrays import Flags, Floats
 from pyclamix._warn import warn
 
 Alpha = Sequence[float] | Mapping[str, float] | Floats | None
@@ -46,7 +46,7 @@ def create_symData(
     check_choice("type", type, DATA_TYPES)
     tables = named_tables(datalist)
     if any(is_dask(table) for table in tables.values()):
-        from pyclamix._dask.building import from_tables
+        from pyclamix._dask.tables import from_tables
 
         return from_tables(tables, type, alpha, weights, drop_empty)  # type: ignore[return-value]
     data, empty = build(tables, type, alpha, weights)
@@ -205,10 +205,11 @@ def _weight_table(what: str, table: Any, units: pd.Index, names: tuple[str, ...]
     return checked_numbers(what, table, units, names if by_category else ())
 
 
-Gaps = dict[str | None, pd.Index]  # units without counts, by variable; None: in all variables
+# The units without counts, by variable. Under None, those without any.
+Gaps = Mapping[str | None, Collection[Any]]
 
 
-def find_gaps(data: SymData, empty: Flags) -> Gaps:
+def find_gaps(data: SymData, empty: Flags) -> dict[str | None, pd.Index]:
     if not empty.any():
         return {}
     blank = empty.all(axis=1)
@@ -218,7 +219,7 @@ def find_gaps(data: SymData, empty: Flags) -> Gaps:
 
 def report_gaps(gaps: Gaps, units: int, type: str, drop_empty: bool) -> None:
     """Refuse units without any counts, unless they are to be dropped, and warn of the rest."""
-    blank = gaps.get(None, pd.Index([]))
+    blank = gaps.get(None, [])
     if len(blank) == units:
         raise ValueError("no unit has any counts" if units else "the data has no units")
     if len(blank) and not drop_empty:

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pyclamix._arrays import Floats
 from pyclamix._checks import check_count
 from pyclamix._files import PathLike, write_atomically
-from pyclamix._arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats, Ints
 from pyclamix._checks import check_count, plain
 from pyclamix._data.coding import Classes, Column, as_numbers, as_text, column_of
 from pyclamix._data.shards import Shards
-from pyclamix._arrays import Floats, Ints
 
 MOST_CATEGORIES = 10_000
 

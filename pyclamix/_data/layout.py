@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pyclamix._checks import listing
 from pyclamix._arrays import Floats, Ints
+from pyclamix._checks import listing
 
 
 @dataclass(frozen=True)

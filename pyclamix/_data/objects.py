@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats
 from pyclamix._checks import listing, plain
 from pyclamix._data import printing
 from pyclamix._data.create import check_alpha, checked_numbers
@@ -14,7 +15,6 @@ from pyclamix._data.layout import Layout, numbered
 from pyclamix._data.partitioned import PartitionedSymData, check_data, shards_of
 from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._data.symobject import SymObject, as_symObject
-from pyclamix._arrays import Floats
 
 
 def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:

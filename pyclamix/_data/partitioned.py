@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats, Ints
 from pyclamix._data import printing
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData, concatenate
 from pyclamix._files import PathLike
-from pyclamix._arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from pyclamix._data.coding import Coding

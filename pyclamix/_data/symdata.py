@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats
 from pyclamix._checks import check_choice, listing, plain
 from pyclamix._data import printing
 from pyclamix._data.layout import Layout
 from pyclamix._data.symobject import SymObject
-from pyclamix._arrays import Floats
 
 if TYPE_CHECKING:
     from pyclamix._data.coding import Coding
@@ -71,6 +71,9 @@ class SymData:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def __sizeof__(self) -> int:
+        return sum(array.nbytes for array in self._arrays().values()) + self.units.nbytes
 
     @property
     def variables(self) -> list[str]:

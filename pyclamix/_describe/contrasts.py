@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyclamix._arrays import Floats
 from pyclamix._checks import check_count
 from pyclamix._data.symobject import SymObject, as_symObject
-from pyclamix._arrays import Floats
 
 
 class SpecContrasts(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Ints
 from pyclamix._describe.groups import Groups
 from pyclamix._dissimilarity import Type
-from pyclamix._arrays import Ints
 from pyclamix.hierarchical import Tree, cutree
 
 MOST_CANDIDATES = 50

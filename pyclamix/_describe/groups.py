@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._data.partitioned import AnyData, split_like
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Type, resolve
 from pyclamix._fit.block import Block, Errors, blocks_of
 from pyclamix._fit.labels import leaders_of, sizes_of
-from pyclamix._arrays import Floats, Ints, Labels
 
 
 class Groups(NamedTuple):

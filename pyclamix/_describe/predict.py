@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pyclamix._arrays import Floats, Labels
 from pyclamix._checks import listing
 from pyclamix._data.aggregate import aggregate
 from pyclamix._data.create import create_symData
@@ -18,7 +19,6 @@ from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Type, resolve
 from pyclamix._fit.block import Block, ScreenedBlock, screened_blocks_of
 from pyclamix._fit.seeding import without_voids
-from pyclamix._arrays import Floats, Labels
 
 
 def like_fitted(new: Any, leaders: SymData) -> AnyData:

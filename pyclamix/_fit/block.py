@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._data.partitioned import AnyData, part_bounds, shards_of
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData, frozen
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._kernels import assign, distance, sums
 from pyclamix._kernels.lanes import WIDE
-from pyclamix._arrays import Floats, Ints, Labels
 
 
 class Errors(NamedTuple):
@@ -42,6 +42,9 @@ class Block:
 
     def __len__(self) -> int:
         return len(self.data)
+
+    def __sizeof__(self) -> int:  # tells Dask what to spill, and to send tasks here
+        return self.data.__sizeof__()
 
     def in_one_cluster(self) -> Labels:
         return np.zeros(len(self), np.int32)
@@ -114,6 +117,9 @@ class ScreenedBlock(Block):
         features = _aligned_zeros((-(-len(x) // WIDE), columns, WIDE))
         self.screen = assign.Screen(features, centre, squares)
         assign.unit_features(self.units, metric, self.screen)
+
+    def __sizeof__(self) -> int:
+        return super().__sizeof__() + self.screen.features.nbytes
 
     def nearest(self, leaders: Floats) -> Labels:
         """Each unit's nearest leader, the first on a tie."""

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pyclamix import _departures
+from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._fit.block import Block, Errors, ScreenedBlock
 from pyclamix._fit.run import Monitor, Run
 from pyclamix._kernels.sums import add_clamix_sums
-from pyclamix._arrays import Floats, Ints, Labels
 
 
 def leaders_of(

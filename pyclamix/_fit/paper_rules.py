@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._data.shards import Shards
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._fit.block import Block, Errors, ScreenedBlock
 from pyclamix._fit.run import Monitor, Run
 from pyclamix._kernels.sums import COUNT, HIGH, combine
-from pyclamix._arrays import Floats, Ints, Labels
 
 Change = tuple[Floats, Ints]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._data.shards import Shards
 from pyclamix._fit.block import Errors
-from pyclamix._arrays import Floats, Ints, Labels
 
 
 @dataclass

@@ -6,16 +6,16 @@ units as for a few thousand, and does not depend on how the units are partitione
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pyclamix._arrays import Floats, Ints
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData, concatenate
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._fit.block import Block
 from pyclamix._fit.paper_rules import Partition
-from pyclamix._arrays import Floats, Ints
 
 
 def without_voids(leaders: Floats, overall: Floats, dissimilarity: Dissimilarity) -> Floats:
@@ -39,15 +39,27 @@ def _largest(keys: Floats, count: int) -> Ints:
     return np.sort(np.argpartition(-keys, count)[:count])
 
 
+class _Drawn(NamedTuple):
+    rows: Ints
+    importance: Floats
+    priority: Floats
+
+
 def _draw(
     block: Block, overall: Floats, totals: tuple[float, float], seed: int, count: int
-) -> tuple[SymData, Floats, Floats]:
-    """The block's units of highest priority, their importance and their priority."""
-    importance = _weights(block) / totals[0] + block.distances(overall)[0] / totals[1]
+) -> tuple[_Drawn, Floats]:
+    """The block's units of highest priority. Only their priorities are sent."""
+    importance = _weights(block) / totals[0] + block.distances(overall)[0] / totals[1] + 1e-300
     stream = np.random.PCG64(seed).advance(block.offset)  # one number per position
     priority = importance / (1 - np.random.Generator(stream).random(len(block)))
-    chosen = _largest(priority, count)
-    return block.data._take(chosen), importance[chosen], priority[chosen]
+    rows = _largest(priority, count)
+    return _Drawn(rows, importance[rows], priority[rows]), priority[rows]
+
+
+def _sampled(block: Block, drawn: _Drawn, threshold: float) -> tuple[SymData, Floats]:
+    """The units above the threshold, and how many units each stands for."""
+    above = drawn.priority > threshold
+    return block.data._take(drawn.rows[above]), np.maximum(1, threshold / drawn.importance[above])
 
 
 class Seeder:
@@ -67,16 +79,12 @@ class Seeder:
 
         # Priority sampling (Duffield, Lund and Thorup), in favour of heavy and unusual units.
         size, seed = max(2048, 32 * count), int(generator.integers(2**63))
-        parts, importance, priority = zip(
-            *blocks.collect(_draw, overall, totals, seed, size), strict=True
-        )
-        keys = np.concatenate(priority)
-        chosen = _largest(keys, size)
-        self._sample = Block(concatenate(parts)._take(chosen), 0, dissimilarity)
-        self._multiplicity = np.ones(len(chosen))
-        if len(chosen) == size:
-            share = np.maximum(np.concatenate(importance)[chosen], 1e-300)
-            self._multiplicity = np.maximum(1.0, keys[chosen].min() / share)
+        drawn, priorities = blocks.exchange(_draw, overall, totals, seed, size + 1)
+        keys = np.sort(np.concatenate(priorities))
+        threshold = keys[-size - 1] if len(keys) > size else 0.0
+        parts, multiplicity = zip(*blocks.collect(_sampled, drawn, threshold), strict=True)
+        self._sample = Block(concatenate(parts), 0, dissimilarity)
+        self._multiplicity = np.concatenate(multiplicity)
         self._seeds = without_voids(self._sample.units.x, overall, dissimilarity)
 
     def draw(self) -> Floats:

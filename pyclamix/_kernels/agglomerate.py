@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from numba import int64  # a bare literal would compile its own variant of a routine
 
+from pyclamix._arrays import Floats, Ints
 from pyclamix._kernels.clusters import Clusters, clamix_cell, compared, join, rise
 from pyclamix._kernels.formulas import D6, INFINITY, clamix_mass, paper_rise, ward_factor
 from pyclamix._kernels.jit import kernel, routine
 from pyclamix._kernels.lanes import WIDTH, bits, lane, load, multiply_add, repeat, store, where
 from pyclamix._kernels.state import Metric, Units
-from pyclamix._arrays import Floats, Ints
 
 MERGES, PLACES = range(2)
 PACK, START, MERGE = range(3)

@@ -11,6 +11,7 @@ of the unit and of the leader. The columns of both are, in order:
 
 from typing import Any, NamedTuple
 
+from pyclamix._arrays import Floats, Ints, Labels, Singles
 from pyclamix._kernels.distance import distance
 from pyclamix._kernels.formulas import D2, INFINITY, clamix_delta, paper_error, paper_mass
 from pyclamix._kernels.jit import inline, kernel, routine
@@ -26,7 +27,6 @@ from pyclamix._kernels.lanes import (
     where,
 )
 from pyclamix._kernels.state import Metric, Units
-from pyclamix._arrays import Floats, Ints, Labels, Singles
 
 GROUP = 4  # leaders scored at a time
 _HUGE = 1e25  # stands for an infinite cost

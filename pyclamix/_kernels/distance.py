@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from pyclamix._arrays import Floats, Labels
 from pyclamix._kernels.formulas import INFINITY, clamix_delta, paper_error, paper_mass
 from pyclamix._kernels.jit import inline, kernel, routine
 from pyclamix._kernels.lanes import WIDTH, load_first, repeat, total
 from pyclamix._kernels.state import Metric, Units
 from pyclamix._kernels.summation import add_lanes_like_r
-from pyclamix._arrays import Floats, Labels
 
 
 @inline

@@ -5,13 +5,13 @@ Their last axis is padded: variable v starts at `metric.padded[v]`.
 
 from typing import Any
 
+from pyclamix._arrays import Floats, Ints, Labels
 from pyclamix._kernels.distance import cell_weights
 from pyclamix._kernels.formulas import clamix_terms, paper_mass, paper_terms, ratio
 from pyclamix._kernels.jit import inline, kernel, routine
 from pyclamix._kernels.lanes import WIDTH, load, load_first, repeat, store, where
 from pyclamix._kernels.state import Metric, Units
 from pyclamix._kernels.summation import two_sum
-from pyclamix._arrays import Floats, Ints, Labels
 
 HIGH, LOW, COUNT = range(3)
 

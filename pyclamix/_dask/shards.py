@@ -1,0 +1,143 @@
+"""Shards on Dask: on the current client's workers, or else with the local scheduler."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, TypeVar
+
+import dask
+import dask.dataframe as dd
+from dask.delayed import Delayed
+
+from pyclamix._data.partitioned import itself
+from pyclamix._data.shards import Kept, LocalShards, Sent, Shards
+from pyclamix._files import PathLike, sibling
+
+T = TypeVar("T")
+
+
+def _client() -> Any:
+    if "distributed" not in sys.modules:
+        return None
+    try:
+        return sys.modules["distributed"].get_client()
+    except ValueError:
+        return None
+
+
+@dataclass(frozen=True)
+class _Input:
+    """Stands for a task's input in the arguments of a `_Call`."""
+
+    number: int
+    first_of_pair: bool
+
+
+class _Call:
+    """A function with its arguments, closed up so that Dask does not search through them."""
+
+    def __init__(self, function: Callable[..., Any], args: list[Any]) -> None:
+        self.function, self.args = function, args
+
+
+def _invoke(call: _Call, *inputs: Any) -> Any:
+    def resolved(arg: Any) -> Any:
+        if not isinstance(arg, _Input):
+            return arg
+        return inputs[arg.number][0] if arg.first_of_pair else inputs[arg.number]
+
+    return call.function(*map(resolved, call.args))
+
+
+class DaskShards(Shards[T]):
+    """Each part is a Future, or a Delayed that is computed whenever it is used.
+
+    Futures remember how they were made, so the scheduler can replace what a lost worker held.
+    """
+
+    def __init__(self, parts: Sequence[Any], *, paired: bool = False) -> None:
+        self.parts = list(parts)
+        self.paired = paired  # the parts are what `exchange` got: (kept, sent)
+
+    def _run(self, function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[list[Any], Any]:
+        """The results' futures and their client; or, without a client, the results and None."""
+        remote: list[DaskShards[Any]] = []
+        shape = []
+        for arg in (self, *args):
+            if isinstance(arg, DaskShards):
+                remote.append(arg)
+            shape.append(
+                _Input(len(remote) - 1, arg.paired) if isinstance(arg, DaskShards) else arg
+            )
+        calls = [
+            _Call(function, [a.values[part] if isinstance(a, LocalShards) else a for a in shape])
+            for part in range(len(self.parts))
+        ]
+        inputs, name = [shards.parts for shards in remote], getattr(function, "__name__", "part")
+        futures = [parts[0] for parts in inputs if not isinstance(parts[0], Delayed)]
+        if len(futures) == len(inputs):
+            client = futures[0].client
+            return client.map(_invoke, calls, *inputs, pure=False), client
+        task = dask.delayed(_invoke, name=f"pyclamix-{name}")
+        tasks = [task(*row) for row in zip(calls, *inputs, strict=True)]
+        if client := futures[0].client if futures else _client():
+            return client.compute(tasks), client
+        return list(dask.compute(*tasks)), None
+
+    def keep(self, function: Callable[..., Kept], *args: Any) -> Shards[Kept]:
+        results, client = self._run(function, args)
+        return DaskShards(results) if client else _held(results)
+
+    def collect(self, function: Callable[..., Sent], *args: Any) -> list[Sent]:
+        results, client = self._run(function, args)
+        return client.gather(results) if client else results
+
+    def exchange(
+        self, function: Callable[..., tuple[Kept, Sent]], *args: Any
+    ) -> tuple[Shards[Kept], list[Sent]]:
+        results, client = self._run(function, args)
+        if client is None:
+            return _held([kept for kept, _ in results]), [sent for _, sent in results]
+        sent = client.gather(client.map(itemgetter(1), results, pure=False))
+        return DaskShards(results, paired=True), sent
+
+    def delayed(self) -> list[Delayed]:
+        parts = [dask.delayed(part) for part in self.parts]
+        return [part[0] for part in parts] if self.paired else parts
+
+
+def _held(values: list[Any]) -> DaskShards[Any]:
+    return DaskShards([dask.delayed(_invoke)(_Call(itself, [value])) for value in values])
+
+
+def _head(frame: Any) -> Any:
+    return frame.iloc[:1].copy()
+
+
+def as_frame(frames: Shards[Any]) -> Any:
+    """pandas DataFrames as one Dask DataFrame."""
+    assert isinstance(frames, DaskShards)
+    heads = frames.collect(_head)
+    parts = [part for part, head in zip(frames.delayed(), heads, strict=True) if len(head)]
+    return dd.from_delayed(parts, meta=max(heads, key=len).iloc[:0], verify_meta=False)
+
+
+def write_parquet(frame: Any, path: PathLike) -> None:
+    """A new folder, whole or not at all. The workers must share this file system."""
+    if "://" in str(path):
+        frame.to_parquet(str(path), write_index=False)
+        return
+    target = Path(path).expanduser().resolve()
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise FileExistsError(f"{path} already exists; remove it, or choose another folder")
+    draft = sibling(target)
+    try:
+        frame.to_parquet(draft, write_index=False)
+        draft.replace(target)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
