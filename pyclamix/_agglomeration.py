@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyclamix import _limits
-from pyclamix._arrays import Floats
+from pyclamix._arrays import Floats, aligned_zeros
 from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._kernels import agglomerate, formulas
@@ -14,7 +14,7 @@ from pyclamix._kernels.state import Units
 from pyclamix._progress import progress
 from pyclamix._threads import parallel_map
 
-MARGIN = 1 - 1e-9
+ROUNDING = 2.0**-50  # allowed to the screen for each category
 
 _SLICE = 5e7  # categories compared in one call of a kernel: some hundredths of a second
 
@@ -40,11 +40,16 @@ def singletons(units: Units, dissimilarity: Dissimilarity) -> Clusters:
 def _new_search(clusters: Clusters, dissimilarity: Dissimilarity) -> Search:
     n, width = clusters.leader.shape
     places = -(-n // WIDTH) * WIDTH
-    widths = np.where(clusters.ward, 1, dissimilarity.layout.sizes)
+    layout, metric = dissimilarity.layout, dissimilarity.metric
+    # Where clamix's d4 and d5 meet zeros, their penalties put D far above its bound.
+    zeros = layout.totals(1.0 * (clusters.leader.min(axis=0) == 0)) > 0
+    direct = np.isin(metric.kind, (formulas.D4, formulas.D5)) & zeros & metric.clamix
+    widths = np.where(clusters.ward, 1, np.where(direct, 2 * layout.sizes + 1, layout.sizes))
     masses = width + np.concatenate([[0], np.cumsum(widths)])
     return Search(
-        tiles=np.zeros((places // WIDTH, masses[-1], WIDTH)),
+        tiles=aligned_zeros((places // WIDTH, masses[-1], WIDTH), np.float64),
         masses=masses,
+        direct=direct,
         slot=np.arange(places),
         dead=np.where(np.arange(places) < n, 0.0, np.inf),
         least=np.full(places, np.inf),
@@ -53,7 +58,7 @@ def _new_search(clusters: Clusters, dissimilarity: Dissimilarity) -> Search:
         place=np.arange(n),
         changed=np.zeros(n, np.int64),
         counters=np.array([0, n]),
-        margin=MARGIN,
+        margin=max(1 - (width + 32) * ROUNDING, 0.0),
     )
 
 

@@ -1,4 +1,7 @@
-"""Names for the array types that recur."""
+"""The array types that recur, and two ways to make arrays that suit the kernels."""
+
+import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +11,18 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Labels = NDArray[np.int32]  # cluster numbers from 0, inside the package
 Flags = NDArray[np.bool_]
+
+
+def frozen(array: Any, dtype: Any = np.float64) -> Any:
+    """A read-only C-ordered view, or copy if it must be."""
+    view = np.ascontiguousarray(array, dtype=dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Any:
+    """Zeros that start on a cache line, so that no load of lanes straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, np.uint8)
+    skip = -room.ctypes.data % 64
+    return room[skip : skip + size].view(dtype).reshape(shape)

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pyclamix._arrays import Flags, Floats, Ints
+from pyclamix._arrays import Flags, Floats, Ints, frozen
 from pyclamix._checks import check_choice, plain
 from pyclamix._data.create import normalise, row_totals
 from pyclamix._data.layout import Layout
 from pyclamix._data.partitioned import AnyData, template_of
-from pyclamix._data.symdata import FREQUENCY_TYPES, SymData, frozen
+from pyclamix._data.symdata import FREQUENCY_TYPES, SymData
 from pyclamix._kernels import formulas
 from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import Metric, Units

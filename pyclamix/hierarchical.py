@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pyclamix import _agglomeration, _departures
-from pyclamix._arrays import Floats, Ints
+from pyclamix._arrays import Floats, Ints, frozen
 from pyclamix._checks import check_count
 from pyclamix._data.partitioned import in_memory
-from pyclamix._data.symdata import SymData, SymObjects, frozen
+from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._dissimilarity import Type, resolve
 from pyclamix._fit.labels import as_leaders
 

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from pyclamix import _departures
-from pyclamix._arrays import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels, frozen
 from pyclamix._checks import check_choice, check_count, plain
 from pyclamix._data.layout import numbered
 from pyclamix._data.partitioned import AnyData, check_data, in_memory, split_like
 from pyclamix._data.shards import Shards
-from pyclamix._data.symdata import SymData, frozen
+from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Dissimilarity, Type, resolve
 from pyclamix._fit import clamix_rules, labels, paper_rules
 from pyclamix._fit.block import ScreenedBlock, count_distinct, screened_blocks_of

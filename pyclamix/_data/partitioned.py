@@ -118,7 +118,7 @@ def part_bounds(data: AnyData) -> list[tuple[int, int]]:
     if isinstance(data, PartitionedSymData):
         return list(pairwise(accumulate(data._sizes, initial=0)))
     # Large enough to dwarf the cost of a call, small enough to answer Ctrl-C and share out.
-    count = max(min(len(data) // 12_000, 8), -(-len(data) // 2**18), 1)
+    count = max(min(len(data) // 20_000, 8), -(-len(data) // 2**18), 1)
     return list(pairwise(len(data) * part // count for part in range(count + 1)))
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 import pandas as pd
 
-from pyclamix._arrays import Floats
+from pyclamix._arrays import Floats, frozen
 from pyclamix._checks import check_choice, listing, plain
 from pyclamix._data import printing
 from pyclamix._data.layout import Layout
@@ -22,13 +22,6 @@ if TYPE_CHECKING:
 FREQUENCY_TYPES = ("fDist", "gDist")
 DATA_TYPES = ("pDist", "rDist", "pDist.KT", "rDist.KT", *FREQUENCY_TYPES)
 _BY_UNIT = ("values", "weights", "category_weights", "sums")
-
-
-def frozen(array: Any, dtype: Any = np.float64) -> Any:
-    """A read-only C-ordered view, or copy if it must be."""
-    view = np.ascontiguousarray(array, dtype=dtype).view()
-    view.flags.writeable = False
-    return view
 
 
 @dataclass(frozen=True, eq=False, repr=False)

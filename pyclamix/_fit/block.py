@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._arrays import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels, aligned_zeros, frozen
 from pyclamix._data.partitioned import AnyData, part_bounds, shards_of
 from pyclamix._data.shards import LocalShards, Shards
-from pyclamix._data.symdata import SymData, frozen
+from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._kernels import assign, distance, sums
 from pyclamix._kernels.lanes import WIDE
@@ -114,7 +114,7 @@ class ScreenedBlock(Block):
         centre = sample.sum(axis=0) / max(len(sample), 1)
         centre = np.where(centre > 0, centre, 1e-3)
         columns = squares[-1] + 1 + voids * x.shape[1]
-        features = _aligned_zeros((-(-len(x) // WIDE), columns, WIDE))
+        features = aligned_zeros((-(-len(x) // WIDE), columns, WIDE), np.float32)
         self.screen = assign.Screen(features, centre, squares)
         assign.unit_features(self.units, metric, self.screen)
 
@@ -125,7 +125,7 @@ class ScreenedBlock(Block):
         """Each unit's nearest leader, the first on a tie."""
         leaders, labels = frozen(leaders), np.empty(len(self), np.int32)
         rows = -(-len(leaders) // assign.GROUP) * assign.GROUP
-        weights = np.zeros((rows, self.screen.features.shape[1]), np.float32)
+        weights = np.zeros((self.screen.features.shape[1], rows), np.float32)
         largest = np.zeros(self.screen.squares[-1] + 1, np.float32)
         used = assign.leader_features(leaders, self.metric, self.screen, weights, largest)
         scores = np.empty((rows + 1, WIDE), np.float32)
@@ -133,14 +133,6 @@ class ScreenedBlock(Block):
             self.units, leaders, self.metric, self.screen, weights, used, largest, scores, labels
         )
         return labels
-
-
-def _aligned_zeros(shape: tuple[int, int, int]) -> np.ndarray:
-    """float32 zeros that start on a cache line, so that no load of lanes straddles two."""
-    size = int(np.prod(shape))
-    room = np.zeros(size + 16, np.float32)
-    skip = -room.ctypes.data % 64 // 4
-    return room[skip : skip + size].reshape(shape)
 
 
 def _offsets(data: AnyData) -> Shards[int]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._arrays import Floats, Ints, Labels
+from pyclamix._arrays import Floats, Ints, Labels, frozen
 from pyclamix._checks import plain
 from pyclamix._data.align import by_unit
 from pyclamix._data.partitioned import (
@@ -21,7 +21,7 @@ from pyclamix._data.partitioned import (
     template_of,
 )
 from pyclamix._data.shards import Shards
-from pyclamix._data.symdata import SymData, frozen
+from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Dissimilarity, W
 from pyclamix._fit.block import Block
 

@@ -9,15 +9,37 @@ clusters that those cannot rule out. For that the living clusters are kept packe
 "places" that have the order of their slots.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numba import int64  # a bare literal would compile its own variant of a routine
 
-from pyclamix._arrays import Floats, Ints
+from pyclamix._arrays import Flags, Floats, Ints
 from pyclamix._kernels.clusters import Clusters, clamix_cell, compared, join, rise
-from pyclamix._kernels.formulas import D6, INFINITY, clamix_mass, paper_rise, ward_factor
-from pyclamix._kernels.jit import kernel, routine
-from pyclamix._kernels.lanes import WIDTH, bits, lane, load, multiply_add, repeat, store, where
+from pyclamix._kernels.formulas import (
+    D4,
+    D5,
+    D6,
+    INFINITY,
+    clamix_half_rise,
+    clamix_mass,
+    clamix_rise,
+    clamix_union,
+    paper_rise,
+    ward_factor,
+)
+from pyclamix._kernels.jit import inline, kernel, routine, spliced
+from pyclamix._kernels.lanes import (
+    WIDTH,
+    bits,
+    lane,
+    load,
+    load_one,
+    multiply_add,
+    prefetch,
+    repeat,
+    store,
+    where,
+)
 from pyclamix._kernels.state import Metric, Units
 
 MERGES, PLACES = range(2)
@@ -30,6 +52,7 @@ class Search(NamedTuple):
 
     tiles: Floats  # (tiles, columns, WIDTH): the K values, then the masses
     masses: Ints  # (m + 1,) each variable's first column of masses: one in all if it is `ward`
+    direct: Flags  # (m,) no bound is tight: the "masses" are the weight and clamix's two sums
     slot: Ints  # by place
     dead: Floats  # by place: 0, or infinity once the cluster is gone
     least: Floats  # by place: a lower bound of D to every later cluster
@@ -57,12 +80,42 @@ def _write_tile(clusters: Clusters, metric: Metric, search: Search, place: int) 
         for j in range(metric.start[v], metric.start[v + 1]):
             value = compared(clusters, metric, s, v, j)
             column = search.masses[v] + (0 if clusters.ward[v] else j - metric.start[v])
-            if metric.clamix or clusters.ward[v]:
+            if search.direct[v]:
+                column = search.masses[v] + 1 + 2 * (j - metric.start[v])
+                _, w, mass, below = clamix_cell(clusters, s, v, j)
+                search.tiles[tile, search.masses[v], at] = w
+                search.tiles[tile, column + 1, at] = below
+            elif metric.clamix or clusters.ward[v]:
                 mass = clamix_mass(metric.kind[v], clamix_cell(clusters, s, v, j))
             else:
                 mass = clusters.sums[s, 0, j]
             search.tiles[tile, j, at] = value
             search.tiles[tile, column, at] = mass
+
+
+@inline
+def _clamix_rises(metric: Metric, search: Search, v: int, own: int, origin: int) -> Any:
+    """Variable v's D itself, to the clusters of one tile, but for the order of its sums."""
+    tiles, column = search.tiles, search.masses[v]
+    kind = D4 if metric.kind[v] == D4 else D5  # so that the compiler drops the other types
+    w_u, w_v = load_one(tiles, own + column * WIDTH), load(tiles, origin + column * WIDTH)
+    half_u = half_v = repeat(tiles, 0.0)
+    for j in range(metric.start[v], metric.start[v + 1]):
+        above, below = (
+            load_one(tiles, own + (column + 1) * WIDTH),
+            load_one(tiles, own + (column + 2) * WIDTH),
+        )
+        one = load_one(tiles, own + j * WIDTH), w_u, above, below
+        above, below = (
+            load(tiles, origin + (column + 1) * WIDTH),
+            load(tiles, origin + (column + 2) * WIDTH),
+        )
+        other = load(tiles, origin + j * WIDTH), w_v, above, below
+        z = clamix_union(kind, one, other)
+        half_u = half_u + clamix_half_rise(kind, one, z)
+        half_v = half_v + clamix_half_rise(kind, other, z)
+        column += 2
+    return clamix_rise(kind, w_u, half_u, w_v, half_v)
 
 
 @routine
@@ -71,23 +124,30 @@ def _scan(
 ) -> None:
     """Lower bounds of D from `place` to the places lo ... hi - 1; infinity beside those."""
     tiles = search.tiles
-    own, at = place // WIDTH, place % WIDTH
+    own = place // WIDTH * tiles.shape[1] * WIDTH + place % WIDTH
     for tile in range(lo // WIDTH, (hi + WIDTH - 1) // WIDTH):
         origin = tile * tiles.shape[1] * WIDTH
-        bound = repeat(tiles, 0.0)
+        ahead, bound = origin + 2 * tiles.shape[1] * WIDTH, repeat(tiles, 0.0)
         for v in range(len(metric.alpha)):
             first, column = metric.start[v], search.masses[v]
             part = repeat(tiles, 0.0)
             if clusters.ward[v]:
+                odd = part  # a second sum, so that each addition need not wait for the last
                 for j in range(first, metric.start[v + 1]):
-                    gap = load(tiles, origin + j * WIDTH) - tiles[own, j, at]
-                    part = multiply_add(gap, gap, part)
+                    prefetch(tiles, ahead + j * WIDTH)
+                    gap = load(tiles, origin + j * WIDTH) - load_one(tiles, own + j * WIDTH)
+                    part, odd = odd, multiply_add(gap, gap, part)
                 weights = load(tiles, origin + column * WIDTH)
-                part = part * ward_factor(weights, tiles[own, column, at])
+                part = (part + odd) * ward_factor(weights, load_one(tiles, own + column * WIDTH))
+            elif search.direct[v]:
+                part = _clamix_rises(metric, search, v, own, origin)
             else:
                 b = 2 if metric.clamix and metric.kind[v] == D6 else metric.b[v]
                 for j in range(first, metric.start[v + 1]):
-                    mass, u = tiles[own, column, at], tiles[own, j, at]
+                    mass, u = (
+                        load_one(tiles, own + column * WIDTH),
+                        load_one(tiles, own + j * WIDTH),
+                    )
                     masses = load(tiles, origin + column * WIDTH)
                     values = load(tiles, origin + j * WIDTH)
                     part = part + paper_rise(b, mass, u, masses, values, True)
@@ -132,7 +192,7 @@ def _offer(
             search.found[place] = search.counters[MERGES]
 
 
-@routine
+@spliced
 def _look(
     clusters: Clusters, metric: Metric, search: Search, place: int, lo: int, hi: int, bounds: Floats
 ) -> None:
@@ -152,7 +212,7 @@ def _look(
                     _offer(clusters, metric, search, place, later, bounds[later])
 
 
-@routine
+@spliced
 def _pack(clusters: Clusters, metric: Metric, search: Search) -> None:
     """Close the gaps that dead clusters left among the places, and write all tiles."""
     living = 0
@@ -170,17 +230,11 @@ def _pack(clusters: Clusters, metric: Metric, search: Search) -> None:
     search.counters[PLACES] = living
 
 
-@routine
+@spliced
 def _merge(
-    clusters: Clusters,
-    units: Units,
-    metric: Metric,
-    search: Search,
-    merges: Merges,
-    place: int,
-    bounds: Floats,
-) -> None:
-    """Join the cluster at `place` with its neighbour, and offer the union to the earlier ones."""
+    clusters: Clusters, units: Units, metric: Metric, search: Search, merges: Merges, place: int
+) -> int:
+    """Join the cluster at `place` with its neighbour, and return the place of their union."""
     p, q, step = search.slot[place], search.neighbour[place], search.counters[MERGES]
     merges.slots[step, 0], merges.slots[step, 1] = p, q
     merges.height[step] = search.least[place]
@@ -191,9 +245,15 @@ def _merge(
         merges.w[step, v] = clusters.w[q, v]
     search.counters[MERGES] = search.changed[p] = search.changed[q] = step + 1
     search.dead[place] = search.least[place] = INFINITY
+    _write_tile(clusters, metric, search, search.place[q])
+    return search.place[q]
 
-    union = search.place[q]
-    _write_tile(clusters, metric, search, union)
+
+@spliced
+def _announce(
+    clusters: Clusters, metric: Metric, search: Search, union: int, bounds: Floats
+) -> None:
+    """Offer a new union to the earlier places."""
     _scan(clusters, metric, search, union, int64(0), union, bounds)
     for first in range(0, union, WIDTH):
         bound = load(bounds, first)
@@ -201,8 +261,6 @@ def _merge(
             for earlier in range(first, first + WIDTH):
                 if bounds[earlier] < INFINITY and bounds[earlier] <= search.least[earlier]:
                     _offer(clusters, metric, search, earlier, union, bounds[earlier])
-    search.least[union] = INFINITY
-    _look(clusters, metric, search, union, union + 1, search.counters[PLACES], bounds)
 
 
 @kernel
@@ -221,25 +279,21 @@ def work(
     START tasks may run side by side, each with its own scratch `bounds`.
     """
     action, begin, end = task
-    if action == PACK:
-        _pack(clusters, metric, search)
-    elif action == START:
-        places = search.counters[PLACES]
-        for lo in range(begin - begin % _CHUNK, places, _CHUNK):
-            hi = min(lo + _CHUNK, places)
+    for _ in range(begin if action == MERGE else 1):
+        left, places = len(merges.height) - search.counters[MERGES], search.counters[PLACES]
+        if left == 0:
+            return
+        if action == PACK or places - left > 16 + places // 16:
+            _pack(clusters, metric, search)
+            continue
+        chunk = _CHUNK
+        if action == MERGE:  # one place must look for its neighbour: a stale one, or the union
+            begin = _first_least(search.least, int64(0), places)
+            if search.changed[search.neighbour[begin]] <= search.found[begin]:
+                begin = _merge(clusters, units, metric, search, merges, begin)
+                _announce(clusters, metric, search, begin, bounds)
+            search.least[begin], end, chunk = INFINITY, begin + 1, places
+        for lo in range(begin - begin % chunk, places, chunk):
             for place in range(begin, end):
+                hi = min(lo + chunk, places)
                 _look(clusters, metric, search, place, max(lo, place + 1), hi, bounds)
-    else:
-        for _ in range(begin):
-            left, places = len(merges.height) - search.counters[MERGES], search.counters[PLACES]
-            if left == 0:
-                return
-            if places - left > 16 + places // 16:
-                _pack(clusters, metric, search)
-                continue
-            place = _first_least(search.least, int64(0), places)
-            if search.changed[search.neighbour[place]] > search.found[place]:
-                search.least[place] = INFINITY
-                _look(clusters, metric, search, place, place + 1, places, bounds)
-            else:
-                _merge(clusters, units, metric, search, merges, place, bounds)

@@ -11,19 +11,26 @@ of the unit and of the leader. The columns of both are, in order:
 
 from typing import Any, NamedTuple
 
+from numba import int32, uint64  # an unsigned index needs no check for wrapping around
+
 from pyclamix._arrays import Floats, Ints, Labels, Singles
 from pyclamix._kernels.distance import distance
 from pyclamix._kernels.formulas import D2, INFINITY, clamix_delta, paper_error, paper_mass
 from pyclamix._kernels.jit import inline, kernel, routine
 from pyclamix._kernels.lanes import (
     WIDE,
+    WIDTH,
     absolute,
     bits,
     lane,
     load,
+    load_down,
+    load_one,
     multiply_add,
+    prefetch,
     repeat,
     store,
+    store_rounded,
     where,
 )
 from pyclamix._kernels.state import Metric, Units
@@ -48,7 +55,7 @@ def _void(metric: Metric, v: int) -> float:
 
 
 @inline
-def _cost(metric: Metric, v: int, w: float, mass: float, x: float, t: float) -> Any:
+def _cost(metric: Metric, v: int, w: Any, mass: Any, x: Any, t: Any) -> Any:
     if metric.clamix:
         return w * clamix_delta(metric.kind[v], x, t)
     return paper_error(metric.b[v], mass, x, t)
@@ -58,38 +65,45 @@ def _cost(metric: Metric, v: int, w: float, mass: float, x: float, t: float) -> 
 def unit_features(units: Units, metric: Metric, screen: Screen) -> None:
     out, centre, squares = screen
     base = squares[-1]
-    for i in range(units.x.shape[0]):
-        tile, place = i // WIDE, i % WIDE
-        size = 0.0  # a unit's scale changes none of its choices, so keep it in float32's range
+    for i in range(0, units.x.shape[0], WIDTH):
+        origin = i // WIDE * out.shape[1] * WIDE + i % WIDE
+        # A unit's scale changes none of its choices, so keep it in float32's range.
+        size = at_centre = repeat(centre, 0.0)
         for v in range(len(metric.alpha)):
-            size += metric.alpha[v] * units.w[i, v]
-        size = 1.0 / size if size > 0 else 1.0
-        at_centre = 0.0
+            size = size + metric.alpha[v] * load_down(units.w, i, v)
+        size = where(size > 0.0, 1.0 / size, 1.0)
         for v in range(len(metric.alpha)):
             first, a, b = metric.start[v], metric.a[v], metric.b[v]
-            scale = metric.alpha[v] * size
+            scale, void = metric.alpha[v] * size, repeat(centre, _void(metric, v))
+            w = scale * load_down(units.w, i, v)
             step = 1 if squares[v + 1] - squares[v] > 1 else 0
             for j in range(first, metric.start[v + 1]):
-                x, m = units.x[i, j], centre[j]
-                w = scale * (units.cell_w[i, j] if units.cell_w.shape[0] else units.w[i, v])
-                mass = paper_mass(a, w, x)
-                factor = 1.0 if b == 0 else x + m if b == 1 else x / m
-                out[tile, j, place] = mass * (x - m) * factor
-                square = mass * x * x if b == 2 else mass
-                out[tile, squares[v] + step * (j - first), place] = square
+                prefetch(units.x, (i + WIDTH) * len(centre) + WIDTH * j)
+                x, m = load_down(units.x, i, j), repeat(centre, centre[j])
+                if units.cell_w.shape[0]:
+                    w = scale * load_down(units.cell_w, i, j)
+                square = mass = paper_mass(a, w, x)
+                linear = mass * (x - m)
+                if b == 1:
+                    linear = linear * (x + m)
+                elif b == 2:
+                    linear, square = linear * x * (1.0 / centre[j]), mass * x * x
+                store_rounded(out, origin + j * WIDE, linear)
+                store_rounded(out, origin + (squares[v] + step * (j - first)) * WIDE, square)
                 cost = _cost(metric, v, w, mass, x, m)
-                at_centre += cost
+                at_centre = at_centre + cost
                 if out.shape[1] > base + 1:
-                    extra = _cost(metric, v, w, mass, x, _void(metric, v)) - cost
-                    out[tile, base + 1 + j, place] = _HUGE if extra == INFINITY else extra
-        out[tile, base, place] = at_centre
+                    extra = _cost(metric, v, w, mass, x, void) - cost
+                    extra = where(extra == INFINITY, _HUGE, extra)
+                    store_rounded(out, origin + (base + 1 + j) * WIDE, extra)
+        store_rounded(out, origin + base * WIDE, at_centre)
 
 
 @kernel
 def leader_features(
     leaders: Floats, metric: Metric, screen: Screen, out: Singles, largest: Singles
 ) -> int:
-    """Fill the zeroed (leaders, columns), and return how many of the columns are in use.
+    """Fill the zeroed (columns, leaders), and return how many of the columns are in use.
 
     `largest` gets what each column up to d(unit, centre) weighs in the error bound.
     """
@@ -105,19 +119,19 @@ def leader_features(
             for j in range(first, metric.start[v + 1]):
                 t, m = leaders[c, j], centre[j]
                 if divides and not t > 0:
-                    if out.shape[1] == base + 1 or (t == 0) != (_void(metric, v) == 0):
+                    if len(out) == base + 1 or (t == 0) != (_void(metric, v) == 0):
                         largest[base] = INFINITY  # the screen cannot stand for this leader
                         return int(base + 1)
-                    out[c, base + 1 + j] = 1.0
-                    used = out.shape[1]
+                    out[base + 1 + j, c] = 1.0
+                    used = len(out)
                     continue
                 shift = t - m if b == 0 else (m - t) / (t * m)
-                out[c, j] = shift * (-2.0 if b == 0 else b)
+                out[j, c] = shift * (-2.0 if b == 0 else b)
                 term = (t - m) * (t - m) / t if b == 1 else shift * shift
                 square = term if step else square + term
-                out[c, squares[v] + step * (j - first)] = square
+                out[squares[v] + step * (j - first), c] = square
         for f in range(base):
-            size = abs(out[c, f]) + 1e-30
+            size = abs(out[f, c]) + 1e-30
             if not size <= largest[f]:
                 largest[f] = size if size < INFINITY else INFINITY
     # Voids subtract up to d(unit, centre). Without them only float64's rounding depends on it.
@@ -141,15 +155,19 @@ def _settle(
 
 @inline
 def _score(features: Singles, tile: int, weights: Singles, used: int, scores: Singles) -> None:
-    origin = tile * features.shape[1] * WIDE
-    for c in range(0, weights.shape[0], GROUP):
+    rows, origin = weights.shape[1], tile * features.shape[1] * WIDE
+    # Memory is slow, so the next tile is fetched meanwhile, at a pace that just covers it.
+    ahead, pace = origin + features.shape[1] * WIDE, WIDE * GROUP // rows + 1
+    for c in range(0, rows, GROUP):
         s0 = s1 = s2 = s3 = repeat(scores, 0.0)
         for f in range(used):
-            feature = load(features, origin + f * WIDE)
-            s0 = multiply_add(feature, weights[c, f], s0)
-            s1 = multiply_add(feature, weights[c + 1, f], s1)
-            s2 = multiply_add(feature, weights[c + 2, f], s2)
-            s3 = multiply_add(feature, weights[c + 3, f], s3)
+            prefetch(features, ahead + f * pace)
+            feature, at = load(features, origin + f * WIDE), f * rows + c
+            s0 = multiply_add(feature, load_one(weights, at), s0)
+            s1 = multiply_add(feature, load_one(weights, at + 1), s1)
+            s2 = multiply_add(feature, load_one(weights, at + 2), s2)
+            s3 = multiply_add(feature, load_one(weights, at + 3), s3)
+        ahead += used * pace
         store(scores, c * WIDE, s0)
         store(scores, (c + 1) * WIDE, s1)
         store(scores, (c + 2) * WIDE, s2)
@@ -168,9 +186,9 @@ def assign(
     scores: Singles,
     labels: Labels,
 ) -> None:
-    """Fill `labels`, given the results of `leader_features` in rows padded to whole groups.
+    """Fill `labels`, given the results of `leader_features` for leaders padded to whole groups.
 
-    `scores` is scratch space: (rows of `weights` + 1, WIDE).
+    `scores` is scratch space: (padded leaders + 1, WIDE).
     """
     features = screen.features
     rounding = (used + 8) * 2.0**-24  # of a float32 dot product of this length
@@ -178,10 +196,10 @@ def assign(
     for f in range(len(largest)):
         underflow += 1e-30 * largest[f]
     for tile in range(features.shape[0]):
-        magnitude = repeat(scores, underflow)
+        magnitude, odd = repeat(scores, underflow), repeat(scores, 0.0)
         for f in range(len(largest)):
-            feature = load(features, (tile * features.shape[1] + f) * WIDE)
-            magnitude = multiply_add(absolute(feature), largest[f], magnitude)
+            size = absolute(load(features, (tile * features.shape[1] + f) * WIDE))
+            magnitude, odd = odd, multiply_add(size, load_one(largest, f), magnitude)
         _score(features, tile, weights, used, scores)
 
         best = second = repeat(scores, INFINITY)
@@ -189,18 +207,19 @@ def assign(
         for c in range(leaders.shape[0]):
             score = load(scores, c * WIDE)
             better = score < best
-            second = where(better, best, where(score < second, score, second))
+            beaten = where(best > score, best, score)
+            second = where(beaten < second, beaten, second)
             best = where(better, score, best)
             nearest = where(better, c, nearest)
 
         # No leader that scores above the limit can be the nearest. Near _HUGE nothing is sure.
-        magnitude = magnitude + absolute(best)
+        magnitude = magnitude + odd + absolute(best)
         limit = where(magnitude < _HUGE * 1e-3, best + magnitude * (4.0 * rounding), INFINITY)
-        store(scores, weights.shape[0] * WIDE, nearest)
+        store(scores, weights.shape[1] * WIDE, nearest)
         first = tile * WIDE
         count = min(WIDE, len(labels) - first)
         for place in range(count):
-            labels[first + place] = scores[weights.shape[0], place]
+            labels[uint64(first + place)] = int32(scores[weights.shape[1], place])
         clear = bits(second > limit)
         if clear != (1 << WIDE) - 1:
             for place in range(count):

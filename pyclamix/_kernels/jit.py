@@ -51,3 +51,8 @@ def inline(function: F) -> F:
 def routine(function: F) -> F:
     """Like `inline`, for a large function that kernels call instead of copying."""
     return cast(F, register_jitable(**_OPTIONS)(function))
+
+
+def spliced(function: F) -> F:
+    """Like `inline`, but before types are known, so that its own calls are optimised only once."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))

@@ -197,6 +197,45 @@ def store(context: Any, builder: Any, sig: Any, array: Any, at: Any, value: Any)
     builder.store(value, _address(context, builder, sig, array, at)[0], align=4)
 
 
+@_primitive(lambda array, at: _lanes_of(array))
+def load_one(context: Any, builder: Any, sig: Any, array: Any, at: Any) -> Any:
+    """load_one(array, at): the value at position `at`, in every lane."""
+    data = context.make_array(sig.args[0])(context, builder, array).data
+    return _splat(builder, builder.load(builder.gep(data, [at])), sig.return_type.width)
+
+
+@_primitive(lambda table, row, column: _lanes_of(table))
+def load_down(context: Any, builder: Any, sig: Any, table: Any, row: Any, column: Any) -> Any:
+    """load_down(table, row, column): a column from `row` down, repeating the table's last row."""
+    array = context.make_array(sig.args[0])(context, builder, table)
+    rows, width = cgutils.unpack_tuple(builder, array.shape)
+    value, last = (
+        ir.Constant(context.get_value_type(sig.return_type), None),
+        builder.sub(rows, rows.type(1)),
+    )
+    for index in range(WIDTH):
+        at = builder.add(row, row.type(index))
+        at = builder.select(builder.icmp_signed("<", at, last), at, last)
+        cell = builder.gep(array.data, [builder.add(builder.mul(at, width), column)])
+        value = builder.insert_element(value, builder.load(cell), _I32(index))
+    return value
+
+
+@_primitive(lambda array, at, value: types.none)
+def store_rounded(context: Any, builder: Any, sig: Any, array: Any, at: Any, value: Any) -> None:
+    """store_rounded(array, at, lanes): write float64 lanes into a float32 array."""
+    singles = builder.fptrunc(value, ir.VectorType(ir.FloatType(), WIDTH))
+    pointer = _address(context, builder, sig, array, at)[0]
+    builder.store(singles, builder.bitcast(pointer, singles.type.as_pointer()), align=4)
+
+
+@_primitive(lambda array, at: types.none)
+def prefetch(context: Any, builder: Any, sig: Any, array: Any, at: Any) -> None:
+    """prefetch(array, at): start to bring in a cache line. `at` may lie beyond the array."""
+    pointer = builder.bitcast(_address(context, builder, sig, array, at)[0], cgutils.voidptr_t)
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, _I32(0), _I32(3), _I32(1))
+
+
 @_primitive(lambda array, value: _lanes_of(array))
 def repeat(context: Any, builder: Any, sig: Any, array: Any, value: Any) -> Any:
     """repeat(array, number): the number in each of the lanes that `load(array, ...)` gives."""

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import NullLocator
 
 from pyclamix._arrays import Floats, Ints
 from pyclamix._checks import check_choice, shortened
@@ -18,7 +17,7 @@ from pyclamix.hierarchical import Tree, cutree
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT, cluster_color
 
-MOST_LABELS = 130  # by default; they fill the widest figure
+MOST_LABELS = 100  # by default; they fill the widest figure
 
 
 def _cut(source: Tree | ClusterResult, k: int | None, h: float | None) -> tuple[Tree, Ints | None]:
@@ -55,7 +54,7 @@ def dendrogram(
         hang: How far a leaf hangs below its merge, as a share of the axis. With a negative
             value all leaves reach the bottom.
         labels: The leaves' names, or False for none. By default the tree's, if it has at most
-            130. Where not all fit, every second, third, ... is shown.
+            100. Where not all fit, every second, third, ... is shown.
         scale: Of the heights: "linear" as in R, "log", or "auto", which is "log" where half of
             the merges would lie within a thousandth of the axis.
         ax: Where to draw.
@@ -63,14 +62,15 @@ def dendrogram(
     tree, clusters = _cut(tree, k, None)
     n, heights = len(tree.order), tree.height
     names = _names(tree, labels)
-    ax = _style.new_axes(ax, min(max(6.5, 0.11 * n), 14) if names else 9, 4.5)
+    ax = _style.new_axes(ax, min(max(6.5, 0.14 * n), 15) if names else 9, 5)
     if check_choice("scale", scale, ("auto", "linear", "log")) == "auto":
         real = heights[heights >= _lowest(heights)]
         scale = "log" if len(real) and np.median(real) < 1e-3 * heights.max() else "linear"
     ax.set_yscale(scale)
 
     # Nodes are numbered as in a linkage matrix: the leaves, and then the merges.
-    children = tree.to_linkage()[:, :2].astype(int)
+    linkage = tree.to_linkage()
+    children, sizes = linkage[:, :2].astype(int), np.append(np.ones(n), linkage[:, 3])
     x, y = np.empty(2 * n - 1), np.empty(2 * n - 1)
     x[tree.order - 1] = np.arange(1, n + 1)
     y[n:] = np.maximum(heights, _lowest(heights) / 2) if scale == "log" else heights
@@ -87,8 +87,8 @@ def dendrogram(
     below, above = children.ravel(), np.repeat(np.arange(n, 2 * n - 1), 2)
     corners = np.stack([x[below], y[below], x[below], y[above], x[above], y[above]], axis=1)
     colors = [cluster_color(c) if c else INK for c in member[below]]
-    width = float(np.clip(_style.size_in_points(ax)[0] / n / 3, 0.35, 1.2))
-    ax.add_collection(LineCollection(list(corners.reshape(-1, 3, 2)), colors=colors, lw=width))
+    widths = np.clip(_style.size_in_points(ax)[0] / n / 3 * np.sqrt(sizes[above] / 2), 0.3, 1.2)
+    ax.add_collection(LineCollection(list(corners.reshape(-1, 3, 2)), colors=colors, lw=widths))
     ax.set_xlim(0.4 - n / 200, n + 0.6 + n / 200)
     ax.margins(y=0.03)
     ax.autoscale_view(scalex=False)
@@ -96,8 +96,10 @@ def dendrogram(
 
     if names:
         step, size = _style.fit_labels(n, _style.size_in_points(ax)[0])
-        for leaf in tree.order[::step] - 1:
-            _hang(ax, shortened(names[leaf], 28), x[leaf], y[leaf], size)
+        shown = {leaf: shortened(names[leaf], 28) for leaf in tree.order[::step] - 1}
+        _make_room_below(ax, 4 + 0.62 * size * max(map(len, shown.values())))
+        for leaf, name in shown.items():
+            _hang(ax, name, x[leaf], y[leaf], size)
     if clusters is not None:
         _number_clusters(ax, clusters, x[:n])
     return ax
@@ -123,12 +125,22 @@ def _dress(ax: Axes, scale: str) -> None:
     ax.set_xticks([])
     ax.spines["bottom"].set_visible(False)
     ax.set_ylabel("height" if scale == "linear" else "height (log scale)", fontsize=FONT + 1)
-    if scale == "log" and np.ptp(np.log10(ax.get_ylim())) > 2:
-        ax.yaxis.set_minor_locator(NullLocator())
-    if scale == "linear":  # leaves may hang below 0, but no height is negative
-        top = ax.get_ylim()[1]
-        ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
-        ax.spines["left"].set_bounds(max(ax.get_ylim()[0], 0), top)
+    bottom, top = ax.get_ylim()
+    bottom = max(bottom, 0)  # leaves may hang below 0, but no height is negative
+    fine = scale == "log" and top < 100 * bottom
+    for minor in (False, True):
+        ticks = ax.get_yticks(minor=minor) if fine or not minor else []
+        ax.set_yticks([tick for tick in ticks if bottom <= tick <= top], minor=minor)
+    ax.spines["left"].set_bounds(bottom, top)
+
+
+def _make_room_below(ax: Axes, points: float) -> None:
+    """Keep the labels inside the Axes, as R does, so that boxes can enclose them."""
+    share = min(points / _style.size_in_points(ax)[1], 0.5)
+    scale = ax.yaxis.get_transform()
+    bottom, top = scale.transform(np.array(ax.get_ylim()))
+    lower = bottom - (top - bottom) * share / (1 - share)
+    ax.set_ylim(bottom=scale.inverted().transform(np.array([lower]))[0])
 
 
 def _hang(ax: Axes, text: str, x: float, y: float, size: float) -> None:

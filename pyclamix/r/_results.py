@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._arrays import Ints
-from pyclamix._data.symdata import frozen
+from pyclamix._arrays import Ints, frozen
 from pyclamix._describe.groups import Groups
 from pyclamix._procedure import ClusterResult
 from pyclamix.hierarchical import Tree
