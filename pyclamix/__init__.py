@@ -4,7 +4,7 @@ Names are imported when first used, so that the command line's help does not wai
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
@@ -36,15 +36,14 @@ _MODULES = ["datasets", "estimators", "hierarchical", "leaders", "plotting", "r"
 
 __all__ = sorted(_HOMES)
 
-if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
-        if name in _MODULES:
-            return import_module(f"pyclamix.{name}")
-        if name not in _HOMES:
-            raise AttributeError(f"module 'pyclamix' has no attribute {name!r}")
-        globals()[name] = value = getattr(import_module(f"pyclamix.{_HOMES[name]}"), name)
-        return value
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"pyclamix.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pyclamix' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"pyclamix.{_HOMES[name]}"), name)
+    return value
 
 
 def __dir__() -> list[str]:

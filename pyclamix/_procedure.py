@@ -172,8 +172,9 @@ def cluster(
 
     fit = None
     if direct:
-        local = data.compute() if isinstance(data, PartitionedSymData) and maxL else data
-        tree = hclustSO(in_memory(local, "the tree (maxL=None)"), type, rules=rules)
+        few = data.compute() if isinstance(data, PartitionedSymData) and maxL else data
+        local = in_memory(few, "the tree (maxL=None)")
+        tree = hclustSO(local, type, rules=rules)
         codes, names = split_like(data, np.arange(len(data), dtype=np.int32)), local.units
     else:
         options: dict[str, Any] = {"n_init": n_init, "max_iter": max_iter, "rules": rules}

@@ -143,7 +143,7 @@ def cutree(
 
 def _cut(merge: Ints, k: int) -> Ints:
     n = len(merge) + 1
-    top = {}  # node: the highest kept merge above it
+    top: dict[int, int] = {}  # node: the highest kept merge above it
     for step, pair in reversed(list(enumerate(merge[: n - k].tolist(), start=1))):
         for node in pair:
             top[node] = top.get(step, step)

@@ -55,7 +55,7 @@ def load(settings: Settings) -> SymData:
         raise ValueError(
             "--weight, --missing and folders are for records: name their columns with --variables"
         )
-    unit = False if settings.unit == ["none"] else settings.unit or None
+    unit: tables.Unit = False if settings.unit == ["none"] else settings.unit or None
     found = tables.load(
         settings.files, tables.Selection(unit, settings.columns or None, where), options
     )
@@ -66,7 +66,7 @@ def load(settings: Settings) -> SymData:
         )
     if settings.data_type not in (None, found.type):
         raise ValueError(
-            f"{settings.files[0]} holds a symData of type {found.type}; --data-type cannot change it"
+            f"{settings.files[0]} holds a symData of type {found.type}, whatever --data-type says"
         )
     if settings.alpha or settings.supplementary:
         return replace(found, alpha=check_alpha(_alpha(settings, found.variables), found._layout))

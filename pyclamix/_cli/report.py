@@ -28,7 +28,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 def _figure(size: tuple[float, float], draw: Callable[[Figure], Any], caption: str) -> str:
     figure, svg = Figure(figsize=size, layout="constrained"), io.BytesIO()
     # The browser sets the text, in scripts that matplotlib's own font lacks too.
-    style = {"svg.fonttype": "none", "svg.hashsalt": "pyclamix"}
+    style: Any = {"svg.fonttype": "none", "svg.hashsalt": "pyclamix"}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         draw(figure)
@@ -63,7 +63,8 @@ def _card(
         members = f'<p class="quiet">By weight: {escape(names)}</p>'
     return (
         f'<section class="card" style="border-top-color: {plotting.cluster_color(cluster)}">'
-        f"<h3>Cluster {cluster}</h3><p>{size:,} unit{'s' * (size != 1)}, {size / len(data):.1%} of all</p>"
+        f"<h3>Cluster {cluster}</h3>"
+        f"<p>{size:,} unit{'s' * (size != 1)}, {size / len(data):.1%} of all</p>"
         f"{_table(['category', 'here', 'overall', 'contrast'], rows)}{members}</section>"
     )
 
@@ -116,11 +117,11 @@ def _quality(result: ClusterResult) -> str:
     text = _table(["variable", "total inertia", "within clusters", "explained"], rows)
     fit = result.fit
     if fit and fit.criteria is not None and fit.agreement is not None and len(fit.criteria) > 1:
+        agreement = (fit.agreement.sum() - 1) / (len(fit.criteria) - 1)
         text += (
             f"<p>The {len(fit.criteria)} runs of the leaders method ended with criteria from "
             f"{fit.criteria.min():,.6g} to {fit.criteria.max():,.6g}. The others agree with the "
-            f"best at an adjusted Rand index of {(fit.agreement.sum() - 1) / (len(fit.criteria) - 1):.2f} "
-            "on average.</p>"
+            f"best at an adjusted Rand index of {agreement:.2f} on average.</p>"
         )
     return text
 

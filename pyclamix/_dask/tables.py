@@ -105,4 +105,5 @@ def from_tables(
         else cut(key, bounds)[0]
         for key, table in given.items()
     )
-    return assemble(*first.exchange(_build, list(given), type, alpha, *others), drop_empty)
+    parts, outlines = first.exchange(_build, list(given), type, alpha, *others)
+    return assemble(parts, outlines, drop_empty)

@@ -77,10 +77,9 @@ def category_names(table: Any) -> tuple[str, ...]:
 def check_alpha(alpha: Alpha, layout: Layout) -> Floats:
     if alpha is None:
         return np.full(len(layout.variables), 1 / len(layout.variables))
-    named = isinstance(alpha, Mapping) or (
-        isinstance(alpha, pd.Series) and alpha.index.dtype != int
-    )
-    entries = layout.in_order("alpha", alpha if named else np.ravel(alpha).tolist())  # type: ignore[arg-type]
+    named = isinstance(alpha, pd.Series) and alpha.index.dtype != int
+    given: Any = alpha if named or isinstance(alpha, Mapping) else np.ravel(alpha).tolist()
+    entries = layout.in_order("alpha", given)
     values = np.array(pd.to_numeric(entries, errors="coerce"), dtype=float)
     if not (np.isfinite(values).all() and (values >= 0).all() and values.any()):
         raise ValueError(f"alpha must be finite, not negative and not all 0, but is {entries}")
@@ -134,7 +133,7 @@ def build(tables: dict[str, Any], type: str, alpha: Alpha, weights: Any) -> tupl
 
 def row_totals(counts: Floats, layout: Layout) -> Floats:
     totals = np.empty((len(counts), len(layout.variables)))
-    row_sums_like_r(np.require(counts, requirements="CW"), layout.start, totals)
+    row_sums_like_r(np.require(counts, requirements=["C", "W"]), layout.start, totals)
     return totals
 
 

@@ -29,7 +29,7 @@ class _Seen(NamedTuple):
     values: list[Any]
     declared: bool  # the values are a Categorical's categories, in its order
     ordered: bool
-    count: int
+    records: int
     has_na: bool
 
 
@@ -126,7 +126,7 @@ def fit_classes(
         classes = replace(classes, has_na=any(part.has_na for part in seen))
         if isinstance(rule, Integral):
             count = check_count(f"the number of classes of {classes.column!r}", rule, 2, 1000)
-            total = sum(part.count for part in seen)
+            total = sum(part.records for part in seen)
             if not total:
                 raise ValueError(f"column {classes.column!r} has no numbers to take quantiles of")
             # The last rank is the maximum, above which a class would be empty.
@@ -134,7 +134,7 @@ def fit_classes(
             inner = np.unique(order_statistics(parts, classes, ranks))[:-1]
             classes = replace(classes, edges=(-np.inf, *inner.tolist(), np.inf), closed="right")
         elif not numeric and not classes.values:
-            names = _in_order(classes.column, [part for part in seen if part.count])
+            names = _in_order(classes.column, [part for part in seen if part.records])
             kept = (name for name in dict.fromkeys(names) if name not in classes.missing)
             classes = replace(classes, values=tuple(kept))
         fitted.append(classes)

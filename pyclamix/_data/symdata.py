@@ -107,7 +107,9 @@ class SymData:
         if isinstance(variables, slice):
             variables = layout.variables[variables]
         chosen = [layout.position(v) for v in (variables if np.ndim(variables) else [variables])]
-        kept = Layout(*(tuple(a[v] for v in chosen) for a in (layout.variables, layout.categories)))
+        kept = Layout(
+            tuple(layout.variables[v] for v in chosen), tuple(layout.categories[v] for v in chosen)
+        )
         columns = np.r_[tuple(layout.slices[v] for v in chosen)]
         alpha = self.alpha[chosen]
         share = alpha / alpha.sum() if np.ptp(alpha) else np.full(len(alpha), 1 / len(alpha))

@@ -153,8 +153,8 @@ def screened_blocks_of(
     """Unless told, this finds out whether leaders of these units can have voids."""
     parts = shards_of(data)
     if voids is None:
-        voids = dissimilarity.divides.any() and any(parts.collect(_has_zeros, dissimilarity))
-    return parts.keep(ScreenedBlock, _offsets(data), dissimilarity, bool(voids))
+        voids = any(dissimilarity.divides) and any(parts.collect(_has_zeros, dissimilarity))
+    return parts.keep(ScreenedBlock, _offsets(data), dissimilarity, voids)
 
 
 def count_distinct(blocks: Shards[Block] | Shards[ScreenedBlock], enough: int) -> int:

@@ -1,6 +1,7 @@
 """One run of the leaders method as R clamix makes it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def run(
         assigned, parts = blocks.exchange(_assign, compared)
         assert isinstance(assigned, LocalShards)
         errors, sizes = Errors.of_parts(parts), _sizes(assigned.values, count)
-        monitor.show(step, sizes, lambda errors=errors: errors)  # type: ignore[misc]
+        monitor.show(step, sizes, partial(Errors.of_parts, parts))
         if not sizes.all() and not departures:
             departures.append(_departures.EMPTY_CLUSTER)
 

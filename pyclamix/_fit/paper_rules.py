@@ -5,7 +5,7 @@ A step sends the leaders to every block and gets back how the clusters' sums cha
 
 from __future__ import annotations
 
-from itertools import count as counting
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,7 +38,7 @@ class Partition:
 
     def _add(self, changes: list[Change]) -> None:
         for sums, sizes in changes:
-            combine(self._sums, np.require(sums, requirements="CW"))
+            combine(self._sums, np.require(sums, requirements=["C", "W"]))
             self.sizes += sizes
         np.maximum(self._peak, self._sums[:, :, HIGH], out=self._peak)
 
@@ -72,17 +72,15 @@ def run(
 ) -> Run:
     partition = Partition(blocks, start, count, dissimilarity)
     _refill(partition, partition.leaders())
-    leaders, seen = partition.leaders(), set()
-    for step in counting(1):
+    leaders, seen, step, verdict = partition.leaders(), set(), 0, None
+    while verdict is None:
         # Leaders recur when no unit moved, or when units only trade places at no cost.
         seen.add(hash(leaders.tobytes()))
         partition.update(_reassign, leaders)
         _refill(partition, leaders)
-        leaders = partition.leaders()
-        monitor.show(step, partition.sizes, lambda at=leaders: partition.errors(at))  # type: ignore[misc]
+        leaders, step = partition.leaders(), step + 1
+        monitor.show(step, partition.sizes, partial(partition.errors, leaders))
         verdict = monitor.verdict(step, settled=hash(leaders.tobytes()) in seen)
-        if verdict is not None:
-            break
     return Run(partition.labels, leaders, partition.errors(leaders), step, verdict)
 
 

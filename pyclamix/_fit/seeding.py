@@ -90,7 +90,8 @@ class Seeder:
     def draw(self) -> Floats:
         """(count, K). Each seed is the best of a few, drawn in proportion to their cost."""
         trials = 2 + int(np.log(self._count))
-        chosen, cost = [], np.full(len(self._seeds), np.inf)
+        chosen: list[int] = []
+        cost = np.full(len(self._seeds), np.inf)
         for _ in range(self._count):
             odds = cost if chosen else _weights(self._sample) * self._multiplicity
             running = np.cumsum(odds if 0 < odds.sum() < np.inf else np.ones(len(odds)))

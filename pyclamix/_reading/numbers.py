@@ -19,10 +19,10 @@ _SPACES = " \u00a0\u202f\u2009'’"
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}([{_SPACES}{group}])(?:[0-9]{{2,3}}\1)*[0-9]{{3}}"
-    return re.compile(
-        rf"[-+−]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
-    )
+    grouped = rf"[1-9][0-9]{{0,2}}([{_SPACES}{group}])(?:[0-9]{{2,3}}\1)*[0-9]{{3}}"
+    fraction = rf"(?:[{decimal}][0-9]*)?"
+    plain = rf"(?:[0-9]+{fraction}|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    return re.compile(rf"[-+−]?(?:{plain}|{grouped}{fraction})")
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ import pandas as pd
 from pyclamix._checks import listing
 from pyclamix._data.symdata import SymData
 from pyclamix._files import PathLike
-from pyclamix._reading import numbers
+from pyclamix._reading import numbers, suspicions
 from pyclamix._reading.formats import open_file
 from pyclamix._reading.sheet import Options, Sheet, as_texts, clean
 
@@ -73,6 +74,7 @@ def load(
         names = listing([sheet.name for sheet in sheets])
         raise ValueError(f"{path} holds the tables {names}: pass sheet= to name the records")
     sheet = sheets[0].where(where)
+    suspicions.warn_of_last_record(sheet)
     if columns is None:
         row_numbers = not sheet.header[0] and as_texts(sheet.cells[0]).str.fullmatch("[0-9]+").all()
         named = [title or f"column {at + 1}" for at, title in enumerate(sheet.header)]
@@ -82,9 +84,14 @@ def load(
 
     cells = sheet.cells[chosen]
     by_column = missing if isinstance(missing, Mapping) else dict.fromkeys(columns, missing)
-    for name, codes in by_column.items():
-        for at in set(sheet.columns(name)) & set(chosen) if len(codes) else ():
-            cells[at] = cells[at].mask(as_texts(cells[at]).isin(list(map(clean, codes))))
+    absent = {
+        at: list(map(clean, codes))
+        for name, codes in by_column.items()
+        for at in sheet.columns(name)
+        if at in chosen and len(codes)
+    }
+    for at, codes in absent.items():
+        cells[at] = cells[at].mask(_is_code(cells[at], codes))
     sheet = replace(sheet, cells=cells)
 
     if not sheet.typed:
@@ -93,7 +100,7 @@ def load(
     return pd.DataFrame(
         {
             sheet.header[at]: (
-                _narrowed(numbers.parse(sheet, at, decimal))
+                _narrowed(numbers.parse(sheet, at, decimal), absent.get(at, []))
                 if at in counts
                 else _categories(sheet, at, partly_labelled=at in texts)
             )
@@ -101,6 +108,13 @@ def load(
         },
         index=cells.index,
     )
+
+
+def _is_code(column: pd.Series, codes: list[str]) -> pd.Series:
+    """Where a column holds one of the codes: 9 also as 9.0 or 9,00."""
+    texts = as_texts(column)
+    spellings = [text for text in texts.unique() if re.sub(r"[.,]00?$", "", text) in codes]
+    return texts.isin([*codes, *spellings])
 
 
 def _reads_as_numbers(column: pd.Series) -> bool:
@@ -115,7 +129,9 @@ def _is_identifier(cell: Any) -> bool:
     return digits.isdigit() and (len(digits) > 15 or (len(digits) > 1 and digits[0] == "0"))
 
 
-def _narrowed(values: np.ndarray) -> np.ndarray:
+def _narrowed(values: np.ndarray, codes: list[str]) -> np.ndarray:
+    """Without the missing-value codes, however they were spelt, and as integers if they all are."""
+    values = np.where(np.isin(values, pd.to_numeric(codes, errors="coerce")), np.nan, values)
     whole = (np.abs(values) < 2**53).all() and (values == np.round(values)).all()
     return values.astype(np.int64) if whole else values
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._checks import listing
+from pyclamix._reading.sheet import Sheet, clean
 from pyclamix._warn import warn
 
 _TOTAL = re.compile(
@@ -40,6 +41,12 @@ def warn_of_totals(table: pd.DataFrame, source: str) -> None:
             f"{source}: the row {listing(rows)} looks like a total. As a unit it distorts the "
             "clusters: remove it"
         )
+
+
+def warn_of_last_record(sheet: Sheet) -> None:
+    for name in map(clean, sheet.cells.iloc[-1, :2]):
+        if _TOTAL.fullmatch(name):
+            warn(f"{sheet.place(-1)}: the record {name!r} looks like a total: remove it")
 
 
 def warn_of_dates(categories: list[str], source: str) -> None:

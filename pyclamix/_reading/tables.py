@@ -135,16 +135,16 @@ def _unit_columns(sheet: Sheet, selection: Selection) -> tuple[list[int], list[i
         return sheet.columns(selection.unit), [0] * (not sheet.header[0])
     title, first = sheet.header[0], as_texts(sheet.cells[0])
     if not title:  # R's row names, or pandas' index; beside a column of names they add nothing
-        counted = first.str.fullmatch("[0-9]+").all() and len(sheet.header) > 2
-        return (
-            ([1], [0]) if counted and numbers.text_cells(sheet.cells[1]).mean() > 0.5 else ([0], [])
-        )
+        if len(sheet.header) < 3 or not first.str.fullmatch("[0-9]+").all():
+            return [0], []
+        words = numbers.text_cells(sheet.cells[1]) | as_texts(sheet.cells[1]).str.match("0[0-9]")
+        return ([1], [0]) if words.mean() > 0.5 else ([0], [])
     if selection.columns is not None and 0 in sheet.columns(selection.columns):
         return [], []
     spelt = sheet.typed and not numbers.is_typed(sheet.cells[0])
     if spelt or numbers.text_cells(sheet.cells[0]).any() or first.str.match("0[0-9]").any():
         return [0], []
-    if _NAMES_UNITS.search(title):
+    if _NAMES_UNITS.search(title) or (first == "").all():
         return [0], []
     if not (first.is_unique and first.str.fullmatch("[0-9]+").all()):
         raise ValueError(
@@ -152,7 +152,8 @@ def _unit_columns(sheet: Sheet, selection: Selection) -> tuple[list[int], list[i
             "names: pass unit= with the column that names them, or unit=False if none does"
         )
     warn(
-        f"{sheet.source}: read the numbers in {title!r} as the units' names; if counts, pass unit=False"
+        f"{sheet.source}: read the numbers in {title!r} as the units' names; "
+        "if they are counts, pass unit=False"
     )
     return [0], []
 
@@ -207,8 +208,9 @@ def _table(sheet: Sheet, selection: Selection, options: Options) -> pd.DataFrame
     _check_header(sheet, columns, options)
     for at in columns:
         if len(text := numbers.text_cells(sheet.cells[at])) > 1 and text.mean() > 0.5:
+            row = int(text.argmax())
             raise ValueError(
-                f"{sheet.place(int(text.argmax()), at)}: {str(sheet.cells[at].iloc[text.argmax()])!r} "
+                f"{sheet.place(row, at)}: {str(sheet.cells[at].iloc[row])!r} "
                 "is not a number, like most of this column. Choose the counts with unit= and "
                 "columns=, or for a file of records variables="
             )

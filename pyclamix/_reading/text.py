@@ -49,8 +49,9 @@ def decode(content: bytes, encoding: str | None, source: str) -> str:
         word += re.split(rb'[\t;|,"\r\n]', content[error.start : error.start + 20])[0]
     if known:
         raise ValueError(f"{place}: the bytes {word!r} are not valid {known}")
-    if re.search("[\xa1-\u024f\u2010-\u20ff]", content[: content.index(word)].decode()):
-        raise ValueError(f"{place}: the file is UTF-8 up to here, but {word!r} is not")
+    lenient = content.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", lenient)) >= lenient.count("\ufffd"):
+        raise ValueError(f"{place}: the file is UTF-8 elsewhere, but {word!r} is not")
     # No byte tells one code page from another, so the user gets to see the choice.
     pages = {page: word.decode(page, "replace") for page in ("cp1252", "cp1250", "cp1251")}
     readings = ", ".join(f"{text!r} in {page}" for page, text in pages.items())

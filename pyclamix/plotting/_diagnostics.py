@@ -37,8 +37,8 @@ def cuts(result: ClusterResult, *, fig: Figure | None = None) -> Figure:
     }
     for ax, (column, title) in zip(figure.subplots(1, 3), titles.items(), strict=True):
         _style.tidy(ax).plot(table.index, table[column], "o-", color=INK, ms=3, lw=0.9)
-        chosen = table[column][table.index == result.k]
-        ax.plot(chosen.index, chosen, "o", ms=9, mfc="none", mec=INK, clip_on=False)
+        for k, value in table[column][table.index == result.k].dropna().items():
+            ax.plot(k, value, "o", ms=9, mfc="none", mec=INK, clip_on=False)
         ax.set_title(title, fontsize=FONT + 1, loc="right")
         ax.set_xlabel("clusters", fontsize=FONT)
         ax.yaxis.get_offset_text().set_fontsize(FONT)

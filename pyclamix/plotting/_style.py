@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ FONT = 8.0  # points
 SMALLEST_FONT = 5.5
 TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # a $ in a name is a dollar
 
-Profiles = ClusterResult | pd.DataFrame
+Profiles: TypeAlias = ClusterResult | pd.DataFrame
 
 
 def cluster_color(cluster: int) -> str:

@@ -129,7 +129,7 @@ def _dress(ax: Axes, scale: str) -> None:
     bottom = max(bottom, 0)  # leaves may hang below 0, but no height is negative
     fine = scale == "log" and top < 100 * bottom
     for minor in (False, True):
-        ticks = ax.get_yticks(minor=minor) if fine or not minor else []
+        ticks: Any = ax.get_yticks(minor=minor) if fine or not minor else []
         ax.set_yticks([tick for tick in ticks if bottom <= tick <= top], minor=minor)
     ax.spines["left"].set_bounds(bottom, top)
 

@@ -94,9 +94,7 @@ def read_data(value: RValue, *, of_clusters: bool = False) -> SymData:
     if not (kept := [name for name in ("category_weights", "sums", "coding") if name in extras]):
         return data
     if extras["fingerprint"].data[0] != _fingerprint(data):
-        warn(
-            f"the units were changed in R, so the {' and '.join(kept)} stored with them were dropped"
-        )
+        warn(f"the units were changed in R, so their stored {' and '.join(kept)} were dropped")
         return data
     stored = {name: as_array(extras[name]) for name in kept if name != "coding"}
     fitted = coding.from_json(extras["coding"].data[0]) if "coding" in extras else None

@@ -127,7 +127,7 @@ def _as_character(number: float) -> str:
 
 
 def _parser(base: Any) -> Any:
-    class Parser(_Complete, base):  # type: ignore[misc]
+    class Parser(_Complete, base):
         def parse_int(self) -> int:
             if self._pending is not None:
                 pending, self._pending = self._pending, None
