@@ -1,0 +1,90 @@
+import os
+from functools import cache
+from pathlib import Path
+
+import hypothesis
+import matplotlib
+import pytest
+
+import pyclamix as cx
+from tests import made_up
+
+matplotlib.use("Agg")
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("PYCLAMIX_EXAMPLES", 25)),
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@cache
+def _lacking():
+    from pyclamix.r._installation import examine
+
+    return {part: f"{part}: {detail}" for part, ok, detail in examine() if not ok}
+
+
+def pytest_runtest_setup(item):
+    if not (item.get_closest_marker("base_r") or item.get_closest_marker("live")):
+        return
+    reason = _lacking().get("R") or _lacking().get("rpy2")
+    if reason and os.environ.get("PYCLAMIX_REQUIRE_R"):
+        pytest.fail(f"PYCLAMIX_REQUIRE_R is set, but {reason}")
+    if reason or (item.get_closest_marker("live") and "clamix" in _lacking()):
+        pytest.skip(reason or "clamix is not on R's library path")
+
+
+def pytest_terminal_summary(terminalreporter):
+    def count(marker, *outcomes):
+        reports = (report for key in outcomes for report in terminalreporter.stats.get(key, []))
+        return sum(marker in report.keywords for report in reports)
+
+    ran, failed = count("live", "passed", "failed"), count("live", "failed")
+    if ran:
+        line = f"The original R clamix RAN LIVE in {ran} tests, of which {failed} failed."
+    else:
+        line = f"The original R clamix did NOT run live ({count('live', 'skipped')} tests skipped)."
+    terminalreporter.write_line(line, bold=True)
+    terminalreporter.write_line(f"Base R ran in {count('base_r', 'passed', 'failed')} more tests.")
+
+
+@pytest.fixture
+def R():
+    """Evaluate R code, with Python objects as its variables, and convert the result."""
+    from rpy2 import robjects
+
+    def evaluate(code, **variables):
+        function = robjects.r(f"function({', '.join(variables)}) {{ {code} }}")
+        return cx.r.from_r(function(*map(cx.r.to_r, variables.values())))
+
+    return evaluate
+
+
+@pytest.fixture
+def real_data():
+    """The folder of other people's files, which the project does not ship."""
+    folder = Path(os.environ.get("PYCLAMIX_DATA") or ROOT.parent / "shared" / "data")
+    if not (folder / "TIMSSSlo.rda").is_file():
+        pytest.skip("PYCLAMIX_DATA does not name the folder with the real data")
+    return folder
+
+
+@pytest.fixture
+def tables():
+    return made_up.dense(40, 1, sizes=(3, 9), groups=4)
+
+
+@pytest.fixture
+def data(tables):
+    return cx.create_symData(tables)
+
+
+@pytest.fixture
+def people():
+    return made_up.people(400, 1)
