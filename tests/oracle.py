@@ -1,0 +1,97 @@
+"""The paper's definitions, written naively and apart from the package's formulas."""
+
+import itertools
+
+import numpy as np
+
+TYPES = ["d1", "d2", "d3", "d4", "d5", "d6"]
+
+
+def delta(type, x, t):
+    if x == t:
+        return 0.0
+    divisor = {"d1": 1, "d2": t * t, "d3": t, "d4": x * x, "d5": x, "d6": x * t}[type]
+    return (x - t) ** 2 / divisor if divisor else np.inf
+
+
+def best_value(type, x, w):
+    """Table 1's leader of one category, for the cells that count."""
+    if not len(x) or not x.any():
+        return 0.0
+    if type in ("d1", "d2", "d3"):
+        W, P, Q = w.sum(), (w * x).sum(), (w * x * x).sum()
+        return {"d1": P / W, "d2": Q / P, "d3": np.sqrt(Q / W)}[type]
+    W, P, H, G = w.sum(), (w * x).sum(), (w / x).sum(), (w / x / x).sum()
+    return {"d4": H / G, "d5": W / H, "d6": np.sqrt(P / H)}[type]
+
+
+class Problem:
+    """A SymData's criterion under the paper's rules, cell by cell."""
+
+    def __init__(self, data, type="d1"):
+        values, weights = data.to_frames(), data.to_frames("weights")
+        types = type if isinstance(type, dict) else dict.fromkeys(values, type)
+        self.n, self.cells = len(data), []
+        for variable, alpha in zip(values, data.alpha, strict=True):
+            kind = types[variable].removesuffix("w")
+            table = values[variable].to_numpy()
+            if data.type in ("fDist", "gDist"):
+                table = table / np.maximum(table.sum(axis=1, keepdims=True), 1e-300)
+            for x, w in zip(table.T, weights[variable].to_numpy().T, strict=True):
+                counts = (x > 0) | (kind in ("d1", "d2", "d3"))
+                self.cells.append((kind, alpha, x, w * counts))
+
+    def leader(self, members):
+        members = np.asarray(members)
+        return np.array([
+            best_value(kind, x[counted], w[counted])
+            for kind, _, x, w in self.cells
+            for counted in [members[w[members] > 0]]
+        ])  # fmt: skip
+
+    def d(self, unit, leader):
+        return sum(
+            alpha * w[unit] * delta(kind, x[unit], t)
+            for (kind, alpha, x, w), t in zip(self.cells, leader, strict=True)
+            if alpha * w[unit] > 0
+        )
+
+    def error(self, members, leader=None):
+        leader = self.leader(members) if leader is None else leader
+        return sum(self.d(unit, leader) for unit in members)
+
+    def criterion(self, labels):
+        return sum(self.error(np.flatnonzero(labels == c)) for c in np.unique(labels))
+
+    def total(self):
+        return self.error(range(self.n))
+
+    def rise(self, one, other):
+        return self.error([*one, *other]) - self.error(one) - self.error(other)
+
+
+def replay(tree, leaves):
+    """For each merge: the members of both sides, and of all clusters before it."""
+    clusters = {-number: list(members) for number, members in enumerate(leaves, start=1)}
+    for step, (a, b) in enumerate(tree.merge, start=1):
+        yield clusters[a], clusters[b], list(clusters.values())
+        clusters[step] = clusters.pop(a) + clusters.pop(b)
+
+
+def naive_clamix_tree(cx, data, type):
+    """clamix's tree by looking at every pair at every step, through the low-level functions."""
+    m, slots = len(data.variables), {}
+    for i, unit in enumerate(data.SOs):
+        slots[i] = (-i - 1, unit, [unit])
+    merge, height = [], []
+    while len(slots) > 1:
+        options = []
+        for p, q in itertools.combinations(sorted(slots), 2):
+            (_, u, U), (_, v, V) = slots[p], slots[q]
+            z = cx.zlead(u, v, m, data.so, U, V, cx.zs[type])
+            options.append((cx.distC(u, v, z, m, data.alpha, U, V, cx.Ds[type]), p, q, z))
+        least, p, q, z = min(options, key=lambda option: option[:3])
+        merge.append([slots[p][0], slots[q][0]])
+        height.append(least)
+        slots[q] = (len(merge), z, slots.pop(p)[2] + slots[q][2])
+    return merge, height

@@ -1,0 +1,113 @@
+"""Threads, forks, Ctrl-C and caches, each in a process of its own."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.conftest import ROOT
+
+PRELUDE = """
+import hashlib, warnings
+import numpy as np
+import pyclamix as cx
+from tests import made_up
+warnings.simplefilter("ignore", cx.ClamixWarning)
+data = cx.create_symData(made_up.dense(61_000, 1, (3, 4), prefix=None))
+
+def digest(_=None):
+    found = []
+    for rules in ("clamix", "paper"):
+        fit = cx.leaderSO(data, 9, rules=rules, random_state=1, max_iter=6)
+        tree = cx.hclustSO(data[:4000], rules=rules)
+        found += [fit.clust, fit.p, fit.R, fit.leaders_symData.values, tree.merge, tree.height]
+    return hashlib.sha256(b"".join(array.tobytes() for array in found)).hexdigest()
+"""
+
+
+def run(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=ROOT,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.split()
+
+
+def test_the_thread_count_changes_no_bit():
+    digests = [run(PRELUDE + "print(digest())", NUMBA_NUM_THREADS=count) for count in "125"]
+    assert digests[0] == digests[1] == digests[2] != []
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_calls_from_threads_and_after_a_fork():
+    code = """
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+warnings.simplefilter("ignore", DeprecationWarning)  # Python's own, about forks and threads
+with ThreadPoolExecutor(3) as threads:
+    print(*threads.map(digest, range(3)))
+with multiprocessing.get_context("fork").Pool(2) as children:
+    print(*children.map(digest, range(2)), digest())
+"""
+    digests = run(PRELUDE + code, NUMBA_NUM_THREADS="3")
+    assert len(digests) == 6 and len(set(digests)) == 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize(
+    "call", ["cx.hclustSO(large, 'd3')", "cx.leaderSO(large, 200, rules='paper', n_init=10**5)"]
+)
+def test_ctrl_c_stops_a_run_that_would_take_many_minutes(call):
+    code = f"""
+import os, signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+digest()
+large = cx.create_symData(made_up.dense(240_000, 1, prefix=None))
+threading.Timer(0.5, os.kill, (os.getpid(), {signal.SIGINT.value})).start()
+try:
+    {call}
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert run(PRELUDE + code) == ["stopped"]
+
+
+SMALL = "import pyclamix as cx; print(cx.create_symData([[[1, 3]]]).weights[0, 0])"
+
+
+def test_it_runs_quietly_where_no_cache_folder_is_writable():
+    # Permissions do not bind root, so fail the way in which numba tries a folder.
+    refuse = (
+        "import tempfile\ndef no(*a, **k): raise PermissionError\ntempfile.TemporaryFile = no\n"
+    )
+    report = "\nprint(cx._kernels.summation.row_sums_like_r.stats.cache_path)"
+    assert run(refuse + SMALL + report) == ["4.0", "None"]
+
+
+def test_the_cache_is_used_and_may_be_damaged(tmp_path):
+    hits = SMALL + "; print(len(cx._kernels.summation.row_sums_like_r.stats.cache_hits))"
+    assert [run(hits, NUMBA_CACHE_DIR=str(tmp_path))[1] for _ in range(2)] == ["0", "1"]
+    for file in tmp_path.rglob("*.nb?"):
+        file.write_bytes(b"damaged")
+    assert run(hits, NUMBA_CACHE_DIR=str(tmp_path)) == ["4.0", "0"]
+
+
+def test_help_and_imports_load_nothing_heavy():
+    code = """
+import sys
+from pyclamix._cli.main import run
+run(["cluster", "--help"])
+print("loaded:", *{"numba", "numpy", "pandas"} & set(sys.modules))
+import pyclamix as cx
+cx.cluster, cx.r.read_rds
+print(*{"matplotlib", "rpy2", "sklearn", "dask", "pooch"} & set(sys.modules))
+"""
+    words = run(code)
+    assert "--leaders," in words and words[-1] == "loaded:"
