@@ -1,0 +1,38 @@
+"""`python -m benchmarks [NAME...]`: all benchmarks, or the named ones, as a Markdown table."""
+
+import os
+import platform
+import sys
+import warnings
+from importlib import metadata
+
+import pyclamix as cx
+from benchmarks import ourselves, partitioned, peers
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in [
+        *(peers.households, peers.dense, peers.tree, peers.r),
+        *(ourselves.types, ourselves.scale, ourselves.startup, ourselves.records, ourselves.starts),
+        *(partitioned.overhead, partitioned.spilling),
+    ]
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(BENCHMARKS):
+        raise SystemExit(f"no benchmark {', '.join(unknown)}; there are {', '.join(BENCHMARKS)}")
+    warnings.simplefilter("ignore", cx.ClamixWarning)  # runs are cut short on purpose
+    packages = ["numpy", "numba", "scikit-learn", "fastcluster", "dask"]
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in packages)
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}; Python {platform.python_version()}, {versions}"
+    )
+    print("\n| work | against | figures | result |\n|---|---|---|---|")
+    for name in names or BENCHMARKS:
+        for row in BENCHMARKS[name]():
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
