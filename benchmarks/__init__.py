@@ -1,1 +1,1 @@
-"""Speed and memory against peers. `python -m benchmarks` prints the table of docs/performance.md."""
+"""Speed and memory against peers. `python -m benchmarks` prints them as a table."""

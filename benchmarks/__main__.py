@@ -25,9 +25,7 @@ def main(names: list[str]) -> None:
     warnings.simplefilter("ignore", cx.ClamixWarning)  # runs are cut short on purpose
     packages = ["numpy", "numba", "scikit-learn", "fastcluster", "dask"]
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in packages)
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}; Python {platform.python_version()}, {versions}"
-    )
+    print(f"{os.cpu_count()} cores; Python {platform.python_version()}, {versions}")
     print("\n| work | against | figures | result |\n|---|---|---|---|")
     for name in names or BENCHMARKS:
         for row in BENCHMARKS[name]():

@@ -40,15 +40,18 @@ MAKERS = [made_up.dense, made_up.sparse, made_up.households, wild, near]
 @each_type
 @each_rules
 @pytest.mark.parametrize("make", MAKERS)
-def test_the_screen_finds_the_nearest_leader(type, rules, make):
-    data = cx.create_symData(make(700, 1), "fDist" if type == "d1w" else "pDist")
+@pytest.mark.parametrize("n", [700, 2100])  # the search for twins gives up only in the larger
+def test_the_screen_finds_the_nearest_leader(type, rules, make, n):
+    data = cx.create_symData(make(n, 1), "fDist" if type == "d1w" else "pDist")
     dissimilarity = resolve(data, type, rules)
     [screened] = block.screened_blocks_of(data, dissimilarity).values
     fit = cx.leaderSO(data, 7, type=type, rules=rules, max_iter=2, random_state=1)
     fitted = dissimilarity.units(fit.leaders_symData).x
     for leaders in (fitted, screened.units.x[:13], screened.units.x[[3, 3, 5, 3]], fitted[:1]):
-        plain = screened.distances(leaders, like_r=rules == "clamix").argmin(axis=0)
-        assert np.array_equal(screened.nearest(leaders), plain)
+        plain = screened.distances(leaders, like_r=rules == "clamix")
+        assert np.array_equal(screened.nearest(leaders), plain.argmin(axis=0))
+        if rules == "clamix":
+            assert np.array_equal(screened.nearest(leaders, sign=-1.0), plain.argmax(axis=0))
 
 
 @each_type

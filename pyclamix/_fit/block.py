@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._arrays import Floats, Ints, Labels, aligned_zeros, frozen
+from pyclamix._arrays import Floats, Ints, Labels, Singles, aligned_zeros, frozen
 from pyclamix._data.partitioned import AnyData, part_bounds, shards_of
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._kernels import assign, distance, sums
 from pyclamix._kernels.lanes import WIDE
+from pyclamix._kernels.twins import Twins, find_twins
 
 
 class Errors(NamedTuple):
@@ -115,24 +116,37 @@ class ScreenedBlock(Block):
         centre = np.where(centre > 0, centre, 1e-3)
         columns = squares[-1] + 1 + voids * x.shape[1]
         features = aligned_zeros((-(-len(x) // WIDE), columns, WIDE), np.float32)
+        assign.unit_features(self.units, metric, assign.Screen(features, centre, squares))
+        self.twins = _find_twins(features, len(x))
+        if len(self.twins.first):
+            features = features[: -(-len(self.twins.first) // WIDE)]
         self.screen = assign.Screen(features, centre, squares)
-        assign.unit_features(self.units, metric, self.screen)
 
     def __sizeof__(self) -> int:
         return super().__sizeof__() + self.screen.features.nbytes
 
-    def nearest(self, leaders: Floats) -> Labels:
-        """Each unit's nearest leader, the first on a tie."""
-        leaders, labels = frozen(leaders), np.empty(len(self), np.int32)
+    def nearest(self, leaders: Floats, sign: float = 1.0) -> Labels:
+        """Each unit's nearest leader, the first on a tie. With `sign` -1, its farthest."""
         rows = -(-len(leaders) // assign.GROUP) * assign.GROUP
-        weights = np.zeros((self.screen.features.shape[1], rows), np.float32)
-        largest = np.zeros(self.screen.squares[-1] + 1, np.float32)
-        used = assign.leader_features(leaders, self.metric, self.screen, weights, largest)
-        scores = np.empty((rows + 1, WIDE), np.float32)
-        assign.assign(
-            self.units, leaders, self.metric, self.screen, weights, used, largest, scores, labels
+        scoring = assign.Scoring(
+            np.zeros((self.screen.features.shape[1], rows), np.float32),
+            np.zeros(self.screen.squares[-1] + 1, np.float32),
+            np.empty((rows + 1, WIDE), np.float32),
+            sign,
         )
+        labels = np.empty(len(self), np.int32)
+        by_lane = np.empty_like(self.twins.first) if len(self.twins.first) else labels
+        screening = self.screen, self.twins, scoring, by_lane
+        assign.assign(self.units, frozen(leaders), self.metric, *screening, labels)
         return labels
+
+
+def _find_twins(features: Singles, count: int) -> Twins:
+    """Also moves each set's features to the lane with the set's number."""
+    twins = Twins(*np.empty((3, count), np.int32))
+    table = np.full(2 << count.bit_length(), -1, np.int32)
+    sets = find_twins(features.view(np.uint32), table, twins)
+    return twins._replace(first=twins.first[:sets]) if sets else Twins(*np.empty((3, 0), np.int32))
 
 
 def _offsets(data: AnyData) -> Shards[int]:

@@ -82,11 +82,8 @@ def run(
     raise AssertionError("the monitor ends a run at max_iter")
 
 
-def _farthest(block: Block, leaders: Floats) -> Floats:
-    farthest = np.zeros(len(block))
-    for begin in range(0, len(leaders), 16):
-        np.maximum(farthest, block.distances(leaders[begin : begin + 16]).max(axis=0), out=farthest)
-    return farthest
+def _farthest(block: ScreenedBlock, leaders: Floats) -> Floats:
+    return block.own_distances(block.nearest(leaders, sign=-1.0), leaders)[0]
 
 
 def _refill(
@@ -103,9 +100,6 @@ def _refill(
     labels, leaders, sizes = np.concatenate(parts), leaders.copy(), sizes.copy()
     ends = np.cumsum([len(part) for part in parts])
 
-    def farthest(among: Floats) -> Floats:
-        return np.concatenate(blocks.collect(_farthest, among))
-
     def some(positions: Ints) -> list[Block]:
         pieces = np.split(positions, np.searchsorted(positions, ends[:-1]))
         return [
@@ -114,15 +108,17 @@ def _refill(
             if len(piece)
         ]
 
-    settled = farthest(leaders[sizes > 0])
+    # The units that become leaders have zeros, which blunt the screen, so they go without it.
+    fitted, to_newcomers = known.copy(), np.zeros(len(labels))
     for cluster in np.flatnonzero(sizes == 0):
-        reach = np.maximum(settled, farthest(leaders[known & (sizes == 0)]))
+        reach = np.maximum(np.concatenate(blocks.collect(_farthest, leaders[fitted])), to_newcomers)
         reach[sizes[labels] < 2] = -1.0
         close = np.flatnonzero(reach >= reach.max() * (1 - 1e-12))
         exact = [block.distances(leaders[known], like_r=True).max(axis=0) for block in some(close)]
         unit = close[np.argmax(np.concatenate(exact))]
         sizes[labels[unit]] -= 1
-        labels[unit], sizes[cluster], known[cluster] = cluster, 1, True
+        labels[unit], sizes[cluster], known[cluster], fitted[cluster] = cluster, 1, True, False
         leaders[cluster] = some(np.array([unit]))[0].units.x[0]
-        settled = np.maximum(settled, farthest(leaders[[cluster]]))
+        latest = np.hstack(blocks.collect(Block.distances, leaders[[cluster]]))[0]
+        np.maximum(to_newcomers, latest, out=to_newcomers)
     return np.split(labels, ends[:-1])

@@ -34,6 +34,7 @@ from pyclamix._kernels.lanes import (
     where,
 )
 from pyclamix._kernels.state import Metric, Units
+from pyclamix._kernels.twins import Twins
 
 GROUP = 4  # leaders scored at a time
 _HUGE = 1e25  # stands for an infinite cost
@@ -43,9 +44,18 @@ _NAN = float("nan")
 class Screen(NamedTuple):
     """What is computed once for a set of units."""
 
-    features: Singles  # (tiles, columns, WIDE): unit i is lane i % WIDE of tile i // WIDE
+    features: Singles  # (tiles, columns, WIDE), a lane for each unit or set of twins
     centre: Floats  # (K,)
     squares: Ints  # (m + 1,) each variable's first column of the square terms
+
+
+class Scoring(NamedTuple):
+    """What is computed for one set of leaders, which are padded to whole groups."""
+
+    weights: Singles  # (columns, leaders): their features, times `sign`
+    largest: Singles  # what each column up to d(unit, centre) weighs in the error bound
+    scores: Singles  # scratch: (leaders + 1, WIDE)
+    sign: float  # 1 finds the nearest leader, -1 the farthest
 
 
 @inline
@@ -99,14 +109,10 @@ def unit_features(units: Units, metric: Metric, screen: Screen) -> None:
         store_rounded(out, origin + base * WIDE, at_centre)
 
 
-@kernel
-def leader_features(
-    leaders: Floats, metric: Metric, screen: Screen, out: Singles, largest: Singles
-) -> int:
-    """Fill the zeroed (columns, leaders), and return how many of the columns are in use.
-
-    `largest` gets what each column up to d(unit, centre) weighs in the error bound.
-    """
+@inline
+def _leader_features(leaders: Floats, metric: Metric, screen: Screen, scoring: Scoring) -> int:
+    """Fill the zeroed `scoring`, and return how many of the columns are in use."""
+    out, largest, _, sign = scoring
     _, centre, squares = screen
     base = squares[-1]
     used = base + 1
@@ -122,14 +128,14 @@ def leader_features(
                     if len(out) == base + 1 or (t == 0) != (_void(metric, v) == 0):
                         largest[base] = INFINITY  # the screen cannot stand for this leader
                         return int(base + 1)
-                    out[base + 1 + j, c] = 1.0
+                    out[base + 1 + j, c] = sign
                     used = len(out)
                     continue
                 shift = t - m if b == 0 else (m - t) / (t * m)
-                out[j, c] = shift * (-2.0 if b == 0 else b)
+                out[j, c] = sign * shift * (-2.0 if b == 0 else b)
                 term = (t - m) * (t - m) / t if b == 1 else shift * shift
                 square = term if step else square + term
-                out[squares[v] + step * (j - first), c] = square
+                out[squares[v] + step * (j - first), c] = sign * square
         for f in range(base):
             size = abs(out[f, c]) + 1e-30
             if not size <= largest[f]:
@@ -141,13 +147,19 @@ def leader_features(
 
 @routine
 def _settle(
-    units: Units, i: int, leaders: Floats, metric: Metric, scores: Singles, limit: float
+    units: Units,
+    i: int,
+    leaders: Floats,
+    metric: Metric,
+    scoring: Scoring,
+    place: int,
+    limit: float,
 ) -> int:
-    """The nearest of the leaders that scored no more than `limit`; the first on a tie."""
+    """Unit i's best among the leaders that scored no more than `limit`; the first on a tie."""
     nearest, least = 0, INFINITY
     for c in range(leaders.shape[0]):
-        if not limit < scores[c, i % WIDE] < INFINITY:
-            d = distance(units, i, leaders, c, metric, metric.clamix)
+        if not limit < scoring.scores[c, place] < INFINITY:
+            d = scoring.sign * distance(units, i, leaders, c, metric, metric.clamix)
             if d < least:
                 nearest, least = c, d
     return nearest
@@ -180,17 +192,14 @@ def assign(
     leaders: Floats,
     metric: Metric,
     screen: Screen,
-    weights: Singles,
-    used: int,
-    largest: Singles,
-    scores: Singles,
+    twins: Twins,
+    scoring: Scoring,
+    by_lane: Labels,
     labels: Labels,
 ) -> None:
-    """Fill `labels`, given the results of `leader_features` for leaders padded to whole groups.
-
-    `scores` is scratch space: (padded leaders + 1, WIDE).
-    """
-    features = screen.features
+    """Fill `labels`. `by_lane` is scratch for the sets of twins, or else `labels` itself."""
+    features, (weights, largest, scores, _) = screen.features, scoring
+    used = _leader_features(leaders, metric, screen, scoring)
     rounding = (used + 8) * 2.0**-24  # of a float32 dot product of this length
     underflow = 1e-30
     for f in range(len(largest)):
@@ -217,12 +226,19 @@ def assign(
         limit = where(magnitude < _HUGE * 1e-3, best + magnitude * (4.0 * rounding), INFINITY)
         store(scores, weights.shape[1] * WIDE, nearest)
         first = tile * WIDE
-        count = min(WIDE, len(labels) - first)
+        count = min(WIDE, len(by_lane) - first)
         for place in range(count):
-            labels[uint64(first + place)] = int32(scores[weights.shape[1], place])
+            by_lane[uint64(first + place)] = int32(scores[weights.shape[1], place])
         clear = bits(second > limit)
-        if clear != (1 << WIDE) - 1:
-            for place in range(count):
-                if not (clear >> place) & 1:
-                    i = first + place
-                    labels[i] = _settle(units, i, leaders, metric, scores, lane(limit, place))
+        for place in range(0 if clear == (1 << WIDE) - 1 else count):
+            if not (clear >> place) & 1:
+                by_lane[first + place] = -1
+                i = twins.first[first + place] if len(twins.first) else first + place
+                while i >= 0:  # twins in float32 may still differ
+                    labels[i] = _settle(
+                        units, i, leaders, metric, scoring, place, lane(limit, place)
+                    )
+                    i = twins.following[i] if len(twins.first) else -1
+    for i in range(len(twins.set_of)):
+        if by_lane[uint64(twins.set_of[i])] >= 0:
+            labels[i] = by_lane[uint64(twins.set_of[i])]
