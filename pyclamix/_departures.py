@@ -1,7 +1,10 @@
-"""The one warning that a call gives when its input meets a departure of clamix from the paper."""
+"""The one warning that a call gives about its rules, when its input makes them matter."""
 
 import numpy as np
 
+from pyclamix._arrays import Floats
+from pyclamix._checks import listing
+from pyclamix._data.partitioned import AnyData, shards_of
 from pyclamix._data.symdata import FREQUENCY_TYPES, SymData
 from pyclamix._dissimilarity import Dissimilarity
 from pyclamix._warn import DepartureWarning, warn
@@ -47,6 +50,28 @@ _AFTER = ". Pass rules='paper' for the paper's."
 def report(departures: list[str]) -> None:
     if departures:
         warn(_BEFORE + "; ".join(dict.fromkeys(departures)) + _AFTER, DepartureWarning)
+
+
+def _zeros(part: SymData) -> Floats:
+    """About how many units have a zero, by category."""
+    step = len(part) // 1000 + 1
+    return step * (part.values[::step] == 0).sum(axis=0, dtype=float)
+
+
+def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
+    """The paper's d4 to d6 ignore a unit's zeros, which is harmless only while those are few."""
+    metric, layout = dissimilarity.metric, dissimilarity.layout
+    ignoring = (metric.a > 0) & (metric.alpha > 0)
+    if dissimilarity.clamix or not ignoring.any():
+        return
+    zeros = layout.totals(np.sum(shards_of(data).collect(_zeros), axis=0)) / len(data)
+    if names := [
+        layout.variables[v] for v in np.flatnonzero(ignoring & (zeros > layout.sizes / 3))
+    ]:
+        warn(
+            f"over a third of the values of {listing(names)} are zeros, which d4, d5 and d6 "
+            "ignore; consider the KT types (pDist.KT, rDist.KT), or d3"
+        )
 
 
 def named_in(warning: str) -> list[str]:

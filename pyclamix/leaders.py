@@ -181,6 +181,7 @@ def _result(
         _departures.report(_departures.of_data(data, dissimilarity, tree=False) + best.departures)
     else:
         leaders = labels.leaders_of(data, blocks, best.labels, names, dissimilarity, best.leaders)
+    _departures.advise_on_zeros(data, dissimilarity)
     if best.trouble:
         warn(f"the leaders method did not converge: {best.trouble}", ConvergenceWarning)
     agreement = [

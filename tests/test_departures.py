@@ -52,6 +52,16 @@ def test_tree_on_leaders(data, type):
     assert np.allclose(*heights, rtol=1e-9, atol=0) != lossy
 
 
+@pytest.mark.parametrize("type", ["d3", "d4", "d5", "d6"])
+def test_the_paper_suggests_kt_where_it_ignores_many_zeros(type):
+    many, few = made_up.sparse(200, 1), made_up.dense(200, 1)
+    few["A"].iloc[::9, 0] = 0
+    for tables, expected in [(many, type != "d3"), (few, False)]:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            cx.cluster(cx.create_symData(tables), type=type, n_init=1, random_state=1)
+        assert ["KT types" in str(warning.message) for warning in caught] == [True] * expected
+
+
 def test_stopping():
     data, start = cx.create_symData(made_up.dense(500, 1, groups=1)), np.arange(500) % 3 + 1
     assert "lag" in departures(cx.leaderSO, data, 3, start, stabil=1e9)

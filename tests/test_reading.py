@@ -232,6 +232,8 @@ def test_value_labels_and_declared_missing_codes(tmp_path, suffix):
     assert records.scale.tolist() == [0, 5, 10] and records.sex[0] == "female"
     assert cx.read_records(path, text=["scale"]).scale.tolist() == ["left", "5", "right"]
     assert cx.read_records(path, numeric=["sex"]).sex[0] == 2
+    codes = cx.read_records(path, codes=True).sex.fillna(-1).tolist()
+    assert codes == [2, 1, 9 if suffix == "sav" else -1]
 
 
 @pytest.mark.base_r

@@ -115,10 +115,13 @@ def _labelled(path: Path, kind: str, options: Options) -> Sheet:
     pyreadstat = require("pyreadstat", "files", f"reading {path}")
     read = pyreadstat.read_sav if kind == "SPSS" else pyreadstat.read_dta
     with _damage(path, kind):
-        frame, meta = read(str(path), encoding=options.encoding)
+        frame, meta = read(
+            str(path), encoding=options.encoding, user_missing=options.codes and kind == "SPSS"
+        )
     labels = {
         frame.columns.get_loc(name): by_value
         for name, by_value in meta.variable_value_labels.items()
+        if not options.codes
     }
     return replace(from_frame(str(path), path.stem, frame), labels=labels)
 

@@ -25,6 +25,7 @@ def read_records(
     text: Collection[str] = (),
     numeric: Collection[str] = (),
     missing: Collection[Any] | Mapping[str, Collection[Any]] = (),
+    codes: bool = False,
     where: Mapping[str, Any] | None = None,
     sheet: str | None = None,
     header: int | None = None,
@@ -46,6 +47,7 @@ def read_records(
             labels only some of their values, those get the labels.
         numeric: Columns that must be numbers. They keep their codes instead of labels.
         missing: Further codes that stand for a missing value: in all columns, or by column.
+        codes: Keep the codes of SPSS and Stata instead of labels, and SPSS's missing codes too.
         where: Keep the rows with these values, by column.
         sheet: As in `read_table`.
         header: As in `read_table`.
@@ -53,7 +55,7 @@ def read_records(
         sep: As in `read_table`.
         decimal: As in `read_table`.
     """
-    options = Options(encoding, sep, decimal, header, sheet)
+    options = Options(encoding, sep, decimal, header, sheet, codes)
     return load(path, columns, text, numeric, missing, where, options).reset_index(drop=True)
 
 

@@ -24,6 +24,7 @@ class Options:
     decimal: str | None = None
     header: int | None = None
     sheet: str | None = None
+    codes: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -16,9 +16,11 @@ from pyclamix._checks import shortened
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT, Profiles
 
+_LONGEST = 52  # characters in a row's name
+
 
 def size_of_cells(rows: Sequence[str], clusters: int) -> tuple[float, float]:
-    margin = 1.5 + 0.07 * max(len(shortened(name)) for name in rows)
+    margin = 1.5 + 0.07 * max(len(shortened(name, _LONGEST)) for name in rows)
     return min(margin + 0.6 * max(clusters, 3), 16), min(1.0 + 0.19 * max(len(rows), 8), 16)
 
 
@@ -38,7 +40,7 @@ def _cells(
     mesh = ax.pcolormesh(*edges, shades, edgecolors="white", linewidth=0.3, **look)
     bar = ax.figure.colorbar(mesh, ax=ax, fraction=0.07, aspect=22, shrink=min(1, 16 / len(rows)))
     bar.ax.tick_params(labelsize=FONT)
-    _style.name_rows(ax, rows)
+    _style.name_rows(ax, rows, most=_LONGEST)
     ax.spines[:].set_visible(False)
 
     width, height = _style.size_in_points(ax)
@@ -89,7 +91,7 @@ def contrast_rows(table: pd.DataFrame) -> list[str]:
     if first.variable.nunique() == 1:
         return list(first.category)
     pairs = zip(first.variable, first.category, strict=True)
-    return [f"{shortened(v, 12)}: {shortened(c, 18)}" for v, c in pairs]
+    return [f"{shortened(v, 20)}: {shortened(c, 30)}" for v, c in pairs]
 
 
 def times(contrast: float) -> str:
@@ -98,7 +100,7 @@ def times(contrast: float) -> str:
         return "none"
     size = abs(contrast)
     digits = f"{size:.1f}" if size < 9.95 else f"{size:.0f}" if size < 999.5 else "999+"
-    return ("×" if contrast > 0 else "1/") + digits
+    return ("×" if contrast > 0 or digits == "1.0" else "1/") + digits
 
 
 def contrasts(

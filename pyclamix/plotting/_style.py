@@ -74,10 +74,10 @@ def fit_labels(count: int, room: float) -> tuple[int, float]:
     return step, min(FONT, pitch * step)
 
 
-def name_rows(ax: Axes, names: Sequence[Any], room: float | None = None) -> None:
+def name_rows(ax: Axes, names: Sequence[Any], room: float | None = None, most: int = 32) -> None:
     """Label the rows 0, 1, ... from the top down."""
     step, size = fit_labels(len(names), size_in_points(ax)[1] if room is None else room)
-    labels = [shortened(name) for name in names[::step]]
+    labels = [shortened(name, most) for name in names[::step]]
     ax.set_yticks(range(0, len(names), step), labels, fontsize=size, **TEXT)
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(len(names) - 0.4, -0.6)
