@@ -1,0 +1,52 @@
+# Each target sets up what it needs, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+
+.PHONY: demo test lint vignettes benchmarks api record wheel-demo rpy2
+
+demo: .venv/base
+	$(BIN)/pyclamix demo
+
+test: rpy2
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+vignettes: rpy2
+	$(BIN)/python vignettes/render.py
+
+benchmarks: rpy2
+	$(BIN)/python -m benchmarks $(ONLY)
+
+api: .venv/dev
+	$(BIN)/python docs/api.py
+
+record: rpy2
+	$(BIN)/python -m r_reference.record
+
+# The demo from a wheel and from another folder: this finds files that the wheel lacks.
+wheel-demo: .venv/base
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
+	$(PIP) --no-deps --target "$$folder/site" . && cd "$$folder" && \
+	PYTHONPATH=site "$(CURDIR)/$(BIN)/python" -m pyclamix demo >output.txt && head -n 9 output.txt
+
+# The rpy2 that fits the R that is installed. Without R, the tests that need it are skipped.
+rpy2: .venv/dev
+	@wanted=$$($(BIN)/python -c "from pyclamix.r._installation import fitting_rpy2, r_version; \
+	r = r_version(); print(fitting_rpy2(r) if r else str())"); \
+	if [ -n "$$wanted" ]; then $(PIP) "$$wanted" || echo "Could not install $$wanted; going on."; fi
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: pyproject.toml | $(BIN)/python
+	$(PIP) -e .
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(PIP) -e ".[dev]"
+	touch $@ .venv/base
