@@ -1,0 +1,72 @@
+"""The manual's examples run, and what it points to exists."""
+
+import re
+import runpy
+import shlex
+
+import pytest
+from matplotlib import pyplot
+
+import pyclamix as cx
+from pyclamix._cli.main import run
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"(<!-- needs: live -->\n)?```(python|sh)\n(.*?)```", re.DOTALL)
+
+
+def examples():
+    for page in PAGES:
+        blocks = BLOCK.findall(page.read_text("utf-8"))
+        offline = [block for block in blocks if not block[0]]
+        if any(language == "python" for _, language, _ in offline):
+            yield pytest.param(offline, id=page.name)
+        if offline != blocks:
+            yield pytest.param(blocks, id=f"{page.name} with R", marks=pytest.mark.live)
+
+
+@pytest.mark.filterwarnings("ignore::pyclamix.DepartureWarning")
+@pytest.mark.parametrize("blocks", list(examples()))
+def test_examples(blocks, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    variables = {}
+    for _, language, code in blocks:
+        if language == "python":
+            exec(code, variables)
+        for line in code.splitlines():
+            if language == "sh" and line.startswith("pyclamix "):
+                assert run(shlex.split(line, comments=True)[1:]) == 0, line
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(ROOT.glob("vignettes/*.md"))], ids=lambda p: p.name
+)
+def test_links(page):
+    text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        assert (page.parent / path).exists(), path
+        if anchor:
+            headings = re.findall(
+                r"^#+ (.*)", (page.parent / path).read_text("utf-8"), re.MULTILINE
+            )
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_each_difference_names_a_test_that_exists():
+    rows = re.findall(
+        r"^\|.*\| (.*) \|$", (ROOT / "docs/differences.md").read_text("utf-8"), re.MULTILINE
+    )
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/test_*.py"))
+    assert len(rows) > 20
+    assert [row for row in rows if row != "Test" and f"def {row.strip('`')}(" not in source] == []
+
+
+def test_the_api_page_is_current():
+    page = runpy.run_path(str(ROOT / "docs/api.py"))["page"]()
+    assert page == (ROOT / "docs/api.md").read_text("utf-8"), "run make api"
+
+
+def test_type_checkers_see_every_export():
+    stub = (ROOT / "pyclamix/__init__.pyi").read_text()
+    assert {*re.findall(r"\bas (\w+)", stub), "__version__"} == set(dir(cx))
