@@ -38,7 +38,7 @@ def _text(thing: Any) -> str:
 
 def _entry(name: str, thing: Any) -> list[str]:
     called = inspect.isfunction(thing) or thing.__module__.endswith("estimators")
-    blocks = [f"### {name}", *[f"`{name}{_signature(thing)}`"] * called, _text(thing)]
+    blocks = [f"### {name}", *([f"`{name}{_signature(thing)}`"] if called else []), _text(thing)]
     for member, value in vars(thing).items() if inspect.isclass(thing) else []:
         if not member.startswith("_") and isinstance(value, property):
             blocks.append(f"**`.{member}`**: {_text(value)}")
