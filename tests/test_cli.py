@@ -66,7 +66,7 @@ def test_records(people):
     data = cx.aggregate(
         people, "home", {"sex": None, "role": None, "age": [0, 20, 65, np.inf]}, "weight"
     )
-    assert adjusted_rand_score(cx.cluster(data[labels.index], 3, None).labels, labels) == 1
+    assert adjusted_rand_score(cx.cluster(data, 3, None).labels[labels.index], labels) == 1
     profiles = pd.read_csv("out/profiles.csv", keep_default_na=False)
     assert set(profiles.variable[profiles.supplementary]) == {"country"}
     assert "NA" in set(profiles.category)
@@ -164,3 +164,17 @@ def test_demo(capsys):
     labels = pd.read_csv("pyclamix-demo/clusters.csv", index_col="unit").cluster
     assert labels["Italy"] == labels["Germany"] != labels["Niger"] == labels["Mali"]
     assert "United Nations" in Path("pyclamix-demo/report.html").read_text("utf-8")
+
+
+def test_namibia_is_not_a_missing_value():
+    Path("trips.csv").write_text("who,to,year\na,NA,1\na,,2\nb,DE,1\nb,NA,2\nc,ZA,3\n")
+    assert (
+        cluster("trips.csv", "--unit=who", "--variables=to", "--where=year=1", "--where=year=2")
+        == 0
+    )
+    profiles = pd.read_csv("out/profiles.csv", keep_default_na=False)
+    assert dict(zip(profiles.category, profiles.overall, strict=True)) == {
+        "DE": 0.25,
+        "NA": 0.5,
+        "<NA>": 0.25,
+    }

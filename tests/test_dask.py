@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import dask
 import dask.dataframe as dd
@@ -174,7 +175,6 @@ def test_what_cannot_work_says_so(tables, tmp_path):
 
 
 def test_the_command_line_takes_a_parquet_folder(workers, records, tmp_path):
-    records = records.sort_values("home")
     cut(records, 1500, 4000).to_parquet(tmp_path / "records", write_index=False)
     records.to_parquet(tmp_path / "records.parquet", index=False)
     options = ["--unit=home", "--variables=sex,role", "--bins=age=4", "--seed=1", "--restarts=1"]
@@ -187,8 +187,26 @@ def test_the_command_line_takes_a_parquet_folder(workers, records, tmp_path):
             run(["cluster", str(tmp_path / name), f"--out={tmp_path / 'out'}", *options, *extra])
             == 0
         )
-        labels = pd.read_csv(tmp_path / "out/clusters.csv")
+        labels = pd.read_csv(tmp_path / "out/clusters.csv").sort_values("unit", ignore_index=True)
         if name == "records.parquet":
             expected = labels
         pd.testing.assert_frame_equal(labels, expected)
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "out/clusters.parquet"), expected)
+
+
+def test_faults_in_a_parquet_folder_are_named(records, tmp_path, capsys):
+    (tmp_path / "records").mkdir()
+    records.to_parquet(tmp_path / "records/a.parquet")
+    for second, extra, message in [
+        (records, ["--where=country=East"], "there are no records"),
+        (
+            records.drop(columns="sex"),
+            [],
+            "'sex' is text in .*a.parquet, but absent in .*b.parquet",
+        ),
+        (records.astype({"home": str}), [], "'home' is numbers in .*, but text in .*b.parquet"),
+    ]:
+        second.to_parquet(tmp_path / "records/b.parquet")
+        options = ["--unit=home", "--variables=sex", f"--out={tmp_path / 'out'}", *extra]
+        assert run(["cluster", str(tmp_path / "records"), *options]) == 2
+        assert re.search(message, capsys.readouterr().err)

@@ -247,3 +247,40 @@ def test_what_r_writes(R, tmp_path, function):
 def test_the_us_counties(real_data):
     table = cx.read_table(real_data / "US_populF.csv")
     assert table.shape == (3109, 18) and table.loc["Autauga County, Alabama", "5-9"] == 1745
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"","id","1","2","3"\n"1",7,1,2,4\n"2",5,3,4,1\n',
+        "Households by size, Slovenia, census\n\nid,1,2,3\n7,1,2,4\n5,3,4,1\n",
+        "# made, by, a, script\nid,1,2,3\n7,1,2,4\n5,3,4,1\n\nSource: Census,2020,,\n",
+    ],
+)
+def test_numbers_as_names_of_units_and_categories(file, content):
+    table = cx.read_table(file(content))
+    assert table.to_dict("index") == {"7": {"1": 1, "2": 2, "3": 4}, "5": {"1": 3, "2": 4, "3": 1}}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("country,code,a,b\nx,7,1,2\ny,5,3,9\n", "'code' is counted as a category"),
+        ("Sizes, Slovenia\nn,1,2\nx,5,2\ny,3,9\n", "line 1 as a header one cell short"),
+        ("x,100,50,20\ny,1,2,9\n", "read 'x', '100', '50', '20' as the header"),
+        ("paid,a,b\n10,2,3\n14,5,8\n", "numbers in 'paid' as the units' names"),
+        ("n,a,b\nx,1.234,345\ny,12.500,987\n", "'1.234': read as a decimal fraction"),
+        ("n,a,b\nx,1,2\ny,4,5\nNorth total,5,7\nz,9,1\n", "'North total' looks like a total"),
+    ],
+)
+def test_a_doubtful_reading_is_reported(file, content, message):
+    with pytest.warns(cx.DataWarning, match=message):
+        cx.read_table(file(content))
+
+
+def test_records_are_not_lost_or_split(file):
+    sparse = file("name,sex,a,b,c,age\nAnn,f,n,a,x,3\nBob,m,n,a,x,4\n\nDi,f,s,,,\nEd,m,n,,,\n")
+    assert cx.read_records(sparse).name.tolist() == ["Ann", "Bob", "Di", "Ed"]
+    assert cx.read_records(sparse, where={"name": ["Ed", "Ann"]}).sex.tolist() == ["f", "m"]
+    items = cx.read_records(file("item\nwhole milk\ngreen tea\nwhole milk\n"))
+    assert items.item.tolist() == ["whole milk", "green tea", "whole milk"]

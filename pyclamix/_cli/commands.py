@@ -41,10 +41,12 @@ def cluster(settings: Settings, out: Path) -> None:
     outputs.check_folder(out, settings.files)
     settings = replace(settings, seed=fresh_seed() if settings.seed is None else settings.seed)
     with _client(settings.scheduler):
-        data = inputs.load(settings)
+        data, order = inputs.load(settings)
         result = _cluster(data, settings)
         title = ", ".join(path.name for path in settings.files)
-        outputs.write(out, data, result, outputs.record(settings, out, data, result), title)
+        outputs.write(
+            out, data, result, outputs.record(settings, out, data, result), title, order=order
+        )
     print(printable(wording.summary(result)))
     print(f"\nSeed {settings.seed}. The results are in {out}; open {out / 'report.html'}")
 
@@ -52,7 +54,7 @@ def cluster(settings: Settings, out: Path) -> None:
 def compare(settings: Settings, sample_kind: str, saved: Path | None, timeout: float) -> bool:
     assert settings.seed is not None
     report = r.compare(
-        inputs.load(settings),
+        inputs.load(settings).data,
         settings.leaders or None,
         settings.type,
         settings.seed,

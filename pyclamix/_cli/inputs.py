@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pyclamix._checks import listing
+from pyclamix._cli import parquet
 from pyclamix._cli.settings import Settings, assignments, by_variable, names, number
 from pyclamix._data.aggregate import aggregate
-from pyclamix._data.coding import as_text
 from pyclamix._data.create import Alpha, check_alpha, create_symData
 from pyclamix._data.layout import Layout
 from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import Type
-from pyclamix._extras import require
 from pyclamix._reading import records, tables
 from pyclamix._reading.sheet import Options
 
@@ -43,10 +41,18 @@ def _alpha(settings: Settings, variables: list[str]) -> Alpha:
     return dict.fromkeys(aside, 0.0) | dict(zip(active, alpha, strict=True))
 
 
-def load(settings: Settings) -> SymData:
+class Input(NamedTuple):
+    data: SymData
+    order: pd.Index | None = None  # the units as the file lists them, where `data` has them sorted
+
+
+def load(settings: Settings) -> Input:
     sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(settings.sep or "", settings.sep)
     options = Options(settings.encoding, sep, settings.decimal, settings.header, settings.sheet)
-    where = assignments("--where", settings.where)
+    where: dict[str, list[str]] = {}
+    for entry in settings.where:
+        [(column, value)] = assignments("--where", [entry]).items()
+        where.setdefault(column, []).append(value)
     if settings.scheduler and not settings.files[0].is_dir():
         raise ValueError("--scheduler is for a folder of Parquet records")
     if settings.variables or settings.bins:
@@ -55,6 +61,10 @@ def load(settings: Settings) -> SymData:
         raise ValueError(
             "--weight, --missing and folders are for records: name their columns with --variables"
         )
+    return Input(_from_tables(settings, where, options))
+
+
+def _from_tables(settings: Settings, where: dict[str, list[str]], options: Options) -> SymData:
     unit: tables.Unit = False if settings.unit == ["none"] else settings.unit or None
     found = tables.load(
         settings.files, tables.Selection(unit, settings.columns or None, where), options
@@ -92,7 +102,7 @@ def _missing(settings: Settings, variables: list[str]) -> dict[str, list[str]]:
     return codes
 
 
-def _from_records(settings: Settings, where: dict[str, str], options: Options) -> SymData:
+def _from_records(settings: Settings, where: dict[str, list[str]], options: Options) -> Input:
     if len(settings.files) > 1 or settings.columns:
         raise ValueError("records come in one file or folder, and their columns in --variables")
     [path], rules = settings.files, _rules(settings)
@@ -100,11 +110,11 @@ def _from_records(settings: Settings, where: dict[str, str], options: Options) -
     missing = _missing(settings, list(rules))
     columns = list(dict.fromkeys([*unit, *rules, *weight]))
     if path.is_dir():
-        frame = _parquet_folder(path, columns, where)
+        frame = parquet.read_folder(path, columns, where)
     else:
         numeric = [name for name, rule in rules.items() if rule is not None] + weight
         text = [name for name in columns if name not in numeric]
-        frame = records.load(path, columns, text, numeric, missing, where, options)
+        frame = records.load(path, columns, text, numeric, missing, where, options, unit)
         for name in (name for name, rule in rules.items() if rule is None and name not in unit):
             frame[name] = _naturally_ordered(frame[name])
     try:
@@ -120,14 +130,24 @@ def _from_records(settings: Settings, where: dict[str, str], options: Options) -
         )
     except ValueError as error:
         raise ValueError(f"{path}, {error}") from None
-    return data if path.is_dir() else _in_input_order(data, frame, unit)
+    if path.is_dir():
+        return Input(data)
+    if not unit:
+        return Input(replace(data, units=pd.Index(frame.index.get_indexer(data.units) + 1)))
+    return Input(data, frame[unit].drop_duplicates().set_index(unit).index)
 
 
 def _naturally_ordered(column: pd.Series) -> pd.Series:
-    """Text as categories in the order people expect: 5-9 before 10-14, and NA as missing."""
+    """Text as categories in the order people expect: 5-9 before 10-14.
+
+    NA is R's missing value, unless the column has empty cells for that.
+    """
     if pd.api.types.infer_dtype(column) != "string":
         return column
-    values = pd.Series([value for value in column.dropna().unique() if value != "NA"], dtype=object)
+    values = pd.Series(
+        [value for value in column.dropna().unique() if value != "NA" or column.hasnans],
+        dtype=object,
+    )
     keys = values.str.replace(r"\d+", lambda digits: digits[0].zfill(20), regex=True)
     if len(values) and (numbers := pd.to_numeric(values, errors="coerce")).notna().all():
         keys = numbers
@@ -135,32 +155,3 @@ def _naturally_ordered(column: pd.Series) -> pd.Series:
     return pd.Series(
         pd.Categorical.from_codes(categories.get_indexer(column), categories), column.index
     )
-
-
-def _in_input_order(data: SymData, frame: pd.DataFrame, unit: list[str]) -> SymData:
-    if not unit:
-        return replace(data, units=pd.Index(frame.index.get_indexer(data.units) + 1))
-    rows = data.units.get_indexer(frame[unit].drop_duplicates().set_index(unit).index)
-    return data._take(rows[rows >= 0])
-
-
-def _holds(frame: pd.DataFrame, where: dict[str, str]) -> pd.DataFrame:
-    for column, value in where.items():
-        frame = frame[
-            frame[column].isin([x for x in frame[column].unique() if as_text(x) == value])
-        ]
-    return frame
-
-
-def _parquet_folder(path: Path, columns: list[str], where: dict[str, str]) -> Any:
-    dd = require("dask.dataframe", "dask", "reading a folder of Parquet records")
-    if not any(file.suffix in (".parquet", ".parq", ".pq") for file in path.rglob("*")):
-        raise ValueError(f"the folder {path} holds no Parquet files")
-    frame = dd.read_parquet(path.resolve())
-    needed = list(dict.fromkeys([*columns, *where]))
-    if absent := [name for name in needed if name not in [*frame.columns, frame.index.name]]:
-        raise ValueError(
-            f"{path} has no column {listing(absent)}, only {listing(frame.columns, 20)}"
-        )
-    frame = frame[[name for name in needed if name in frame.columns]]
-    return frame.map_partitions(partial(_holds, where=where), meta=frame._meta) if where else frame

@@ -106,6 +106,7 @@ def write(
     record: dict[str, Any],
     title: str,
     credit: str = "",
+    order: pd.Index | None = None,
 ) -> None:
     out = out.resolve()
     base = next(path for path in (out, *out.parents) if path.exists())
@@ -115,7 +116,10 @@ def write(
     except OSError as error:
         raise OSError(f"cannot write to {base}: {error.strerror}") from None
     try:
-        _write_labels(result.labels, draft)
+        labels = result.labels
+        _write_labels(
+            labels if order is None else labels.loc[order[order.isin(labels.index)]], draft
+        )
         _write_csv(result.profiles(), draft / "profiles.csv", ["variable", "category"])
         r.write_rds(draft / "tree.rds", result.tree)
         page = report.page(data, result, record, title, credit)

@@ -63,7 +63,7 @@ def open_file(given: PathLike, options: Options) -> list[Sheet] | SymData:
         return [_labelled(path, kind, options)]
     content = text.decode(path.read_bytes(), options.encoding, str(path))
     rows, sep = text.split(content, options.sep, str(path))
-    return [grid.to_sheet(str(path), path.stem, rows, sep, options.header)]
+    return [grid.to_sheet(str(path), path.stem, rows, sep, options.header, content[:1] == '"')]
 
 
 @contextmanager
@@ -77,9 +77,10 @@ def _damage(path: Path, kind: str) -> Iterator[None]:
 
 
 def _chosen(path: Path, found: Mapping[str, Any], name: str | None) -> dict[str, Any]:
-    if name is not None and name not in found:
-        raise ValueError(f"{path} holds no {name!r}, only {listing(found, 20)}")
-    return dict(found) if name is None else {name: found[name]}
+    names = list(found) if name is None else [name] if name in found else name.split(",")
+    if absent := [one for one in names if one not in found]:
+        raise ValueError(f"{path} holds no {listing(absent)}, only {listing(found, 20)}")
+    return {one: found[one] for one in names}
 
 
 def _workbook(path: Path, options: Options) -> list[Sheet]:

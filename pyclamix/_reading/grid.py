@@ -35,11 +35,24 @@ def _texts_among(cells: list[Any], columns: list[int]) -> int:
     )
 
 
+def _is_comment(cells: list[Any]) -> bool:
+    return clean(cells[0]).startswith("# ")
+
+
+def _is_prose(cells: list[Any]) -> bool:
+    first = clean(cells[_filled(cells)[0]])
+    return first.startswith(("#", "*", "©")) or ": " in first or first.count(" ") > 5
+
+
 def _find_header(rows: list[Row]) -> int:
-    counts = [len(_filled(cells)) for _, cells in rows[:_SAMPLE]]
+    counts = [0 if _is_comment(cells) else len(_filled(cells)) for _, cells in rows[:_SAMPLE]]
     typical = median_high([count for count in counts if count > 1] or [1])
     # One cell fewer will do: the corner above the units' names is often empty or absent.
-    at = next(at for at, count in enumerate(counts) if count >= typical - 1)
+    at = (
+        next(at for at, count in enumerate(counts) if count >= max(typical - 1, 1))
+        if any(counts)
+        else 0
+    )
     while at + 2 < min(len(rows), _SAMPLE):
         (line, cells), (next_line, following) = rows[at], rows[at + 1]
         numeric = _numeric_columns(rows[at + 2 :])
@@ -47,7 +60,8 @@ def _find_header(rows: list[Row]) -> int:
         shorter = _filled(cells)[-1] < _filled(following)[-1] or counts[at] < typical - 1
         lone = counts[at] == 1 < counts[at + 1]
         cornered = shorter and not clean(following[0]) and bool(clean(rows[at + 2][1][0]))
-        if not (lone or cornered or (heads_numbers and (shorter or next_line > line + 1))):
+        apart = shorter and next_line > line + 1  # R's short header has its rows right below
+        if not (lone or cornered or apart or (heads_numbers and (shorter or next_line > line + 1))):
             break
         at += 1
     return at
@@ -60,23 +74,34 @@ def _without_notes(body: list[Row], width: int, place: str) -> list[Row]:
         cells = body[end - 1][1]
         filled = _filled(cells)
         numbers = any(is_number(cells[at]) for at in filled if at in numeric)
-        if numbers or len(filled) > max(1, min(width // 2, width - 2)):
+        sparse = len(filled) <= max(1, min(width // 2, width - 2))
+        if not sparse or (numbers and not _is_prose(cells)):
             break
         end -= 1
     for at in range(end, len(body)):
         line, cells = body[at]
-        if line > body[at - 1][0] + 1:
+        unlike = _is_prose(cells) or len(cells) < width or _texts_among(cells, numeric)
+        if line > body[at - 1][0] + 1 and (unlike or len(_filled(cells)) == 1):
             return body[:at]
-        first = clean(cells[_filled(cells)[0]])
-        prose = first.startswith(("#", "*", "©")) or ": " in first or first.count(" ") > 5
-        if prose or len(cells) < width or _texts_among(cells, numeric):
+        if unlike:
+            first = clean(cells[_filled(cells)[0]])
             warn(f"{place} {line}: read {first[:60]!r} and all below it as notes, not as data")
             return body[:at]
     return body
 
 
-def to_sheet(source: str, name: str, rows: list[Row], sep: str | None, header: int | None) -> Sheet:
-    """`sep` is None for a spreadsheet. `header` is the number of its line, if the user gave it."""
+def to_sheet(
+    source: str,
+    name: str,
+    rows: list[Row],
+    sep: str | None,
+    header: int | None,
+    quoted: bool = False,
+) -> Sheet:
+    """`sep` is None for a spreadsheet, and `header` the line that the user named, if any.
+
+    `quoted`: the file starts with a quotation mark, as R's do.
+    """
     word = "row" if sep is None else "line"
     rows = [row for row in rows if row[1] and (clean(row[1][0]) or _filled(row[1]))]
     if not rows:
@@ -91,6 +116,10 @@ def to_sheet(source: str, name: str, rows: list[Row], sep: str | None, header: i
     usual = median_high(len(cells) for _, cells in body[:_SAMPLE])
     if usual == len(titles) + 1 and any(_filled(c)[-1] == len(titles) for _, c in body[:_SAMPLE]):
         titles = ["", *titles]  # R's write.table
+        if sep == "," and header is None and not quoted:  # or a title with commas in it
+            warn(
+                f"{source}: read line {rows[at][0]} as a header one cell short; if not, see header="
+            )
     body = _without_notes(body, min(len(titles), max(usual, 2)), f"{source}, {word}")
 
     width = max((at + 1 for at, title in enumerate(titles) if title), default=0)

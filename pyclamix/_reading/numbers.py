@@ -80,10 +80,11 @@ def decimal_mark(sheet: Sheet, columns: Iterable[int]) -> str:
     if "." in shown or "?" not in shown:
         return "."
     point = "." in shown["?"][1]
-    if point and (sheet.sep in (",", " ") or (sheet.sep != ";" and not whole_numbers)):
+    if point and sheet.sep != ";" and not whole_numbers:
         return "."
-    if sheet.sep == ",":  # where commas separate cells, they are hardly decimal marks
-        warn(f"{example('?')}: read as thousands; pass decimal=',' if it is a decimal comma")
+    if sheet.sep == "," or (point and sheet.sep == " "):  # such files hardly have decimal commas
+        reading = "a decimal fraction" if point else "thousands"
+        warn(f"{example('?')}: read as {reading}; pass decimal=',' if the decimal mark is a comma")
         return "."
     raise ValueError(
         f"{example('?')}, which could be a decimal fraction or thousands: "
@@ -105,6 +106,7 @@ def parse(sheet: Sheet, at: int, decimal: str) -> Floats:
             numbers[code] = cell
         elif not is_missing(cell):
             mark = f" with the decimal mark {decimal!r}" if is_number(cell) else ""
+            mark = "; write 0 if it stands for none" if str(cell).strip() in "-–—" else mark
             place = sheet.place(int(np.argmax(codes == code)), at)
             raise ValueError(f"{place}: {str(cell).strip()!r} is not a number{mark}")
     return numbers[codes]

@@ -48,7 +48,7 @@ def read_records(
         numeric: Columns that must be numbers. They keep their codes instead of labels.
         missing: Further codes that stand for a missing value: in all columns, or by column.
         codes: Keep the codes of SPSS and Stata instead of labels, and SPSS's missing codes too.
-        where: Keep the rows with these values, by column.
+        where: As in `read_table`.
         sheet: As in `read_table`.
         header: As in `read_table`.
         encoding: As in `read_table`.
@@ -67,8 +67,9 @@ def load(
     missing: Collection[Any] | Mapping[str, Collection[Any]],
     where: Mapping[str, Any] | None,
     options: Options,
+    identifiers: Collection[str] = (),
 ) -> pd.DataFrame:
-    """The records, indexed by their line in the file."""
+    """The records, indexed by their line in the file. `identifiers` keep their codes."""
     sheets = open_file(path, options)
     if isinstance(sheets, SymData):
         raise ValueError(f"{path} holds a symData, not records")
@@ -94,7 +95,9 @@ def load(
     }
     for at, codes in absent.items():
         cells[at] = cells[at].mask(_is_code(cells[at], codes))
-    sheet = replace(sheet, cells=cells)
+    coded = sheet.columns(list(identifiers))
+    labels = {at: names for at, names in sheet.labels.items() if at not in coded}
+    sheet = replace(sheet, cells=cells, labels=labels)
 
     if not sheet.typed:
         counts += [at for at in chosen if at not in texts and _reads_as_numbers(cells[at])]

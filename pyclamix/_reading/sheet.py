@@ -89,16 +89,17 @@ class Sheet:
         return found
 
     def where(self, wanted: Mapping[str, Any] | None) -> Sheet:
-        """The rows that hold the given value in each given column."""
+        """The rows that hold the given value, or one of them, in each given column."""
         cells = self.cells
         for name, value in (wanted or {}).items():
             at = self.column(name)
             texts = as_texts(cells[at])
             labelled = cells[at].map(self.labels[at]) if at in self.labels else texts
-            cells = cells[(texts == clean(value)) | (labelled == clean(value))]
+            values = list(map(clean, value if pd.api.types.is_list_like(value) else [value]))
+            cells = cells[texts.isin(values) | labelled.isin(values)]
             if cells.empty:
                 raise ValueError(
-                    f"{self.source}: no row has {value!r} in column {name!r}, "
+                    f"{self.source}: no row has {listing(values)} in column {name!r}, "
                     f"only {listing(texts.unique())}"
                 )
         return replace(self, cells=cells)

@@ -10,13 +10,30 @@ from pyclamix._reading.sheet import Sheet, clean
 from pyclamix._warn import warn
 
 _TOTAL = re.compile(
-    r"(?i)((grand |sub-?)?totals?\b.*|totale|totaal|sum|summe|all( ages)?|gesamt|insgesamt|"
-    r"skupaj|ukupno|celkem|razem|итого|всего)"
+    r"(?i)(.*\b(sub)?totals?\b.*|world|both sexes|totale|totaal|sum|summe|all( ages)?|"
+    r"gesamt|insgesamt|skupaj|ukupno|celkem|razem|итого|всего)"
 )
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
     rf"(?i)\d{{4}}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{{2,4}}|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?"
 )
+
+
+_IDENTIFIER = re.compile(
+    r"(?i:(^|[\W_])(id|idno|code|unit|name|key|fips|iso\d?|nr|index|zip))$|[a-z]I[dD]$"
+)
+
+
+def names_units(title: str) -> bool:
+    return bool(_IDENTIFIER.search(title))
+
+
+def warn_of_identifiers(categories: list[str], source: str) -> None:
+    if odd := [name for name in categories if names_units(name) or name.lower() == "year"]:
+        warn(
+            f"{source}: the column {listing(odd)} is counted as a category; "
+            "if it is none, choose the counts with unit= and columns="
+        )
 
 
 def _totals(table: pd.DataFrame) -> list[str]:

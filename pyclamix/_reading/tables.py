@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -21,7 +19,6 @@ from pyclamix._reading.sheet import Options, Sheet, as_texts
 from pyclamix._warn import warn
 
 Unit = str | Sequence[str] | Literal[False] | None
-_NAMES_UNITS = re.compile(r"(?i)(id|idno|code|unit|name|key|fips|iso\d?|nr|no|number|index|zip)s?$")
 
 
 @dataclass(frozen=True)
@@ -54,8 +51,8 @@ def read_table(
         path: The file.
         unit: The column or columns that name the units; False if none does. By default the first.
         columns: The columns of counts, where "first:last" is a run. By default all the others.
-        where: Keep the rows with these values, by column.
-        sheet: The sheet of a workbook, or the object in an R file.
+        where: Keep the rows with this value, or one of these, by column.
+        sheet: The sheet of a workbook, or the object in an R file. `read_tables` takes "a,b".
         header: The number of the header's line, from 1.
         encoding: Of text without a byte-order mark, such as "cp1250".
         sep: The character between cells.
@@ -138,13 +135,14 @@ def _unit_columns(sheet: Sheet, selection: Selection) -> tuple[list[int], list[i
         if len(sheet.header) < 3 or not first.str.fullmatch("[0-9]+").all():
             return [0], []
         words = numbers.text_cells(sheet.cells[1]) | as_texts(sheet.cells[1]).str.match("0[0-9]")
-        return ([1], [0]) if words.mean() > 0.5 else ([0], [])
+        naming = words.mean() > 0.5 or suspicions.names_units(sheet.header[1])
+        return ([1], [0]) if naming else ([0], [])
     if selection.columns is not None and 0 in sheet.columns(selection.columns):
         return [], []
     spelt = sheet.typed and not numbers.is_typed(sheet.cells[0])
     if spelt or numbers.text_cells(sheet.cells[0]).any() or first.str.match("0[0-9]").any():
         return [0], []
-    if _NAMES_UNITS.search(title) or (first == "").all():
+    if suspicions.names_units(title) or (first == "").all():
         return [0], []
     if not (first.is_unique and first.str.fullmatch("[0-9]+").all()):
         raise ValueError(
@@ -184,16 +182,30 @@ def _check_header(sheet: Sheet, columns: list[int], options: Options) -> None:
     if not names:
         raise ValueError(f"{sheet.source} has no columns of counts; if it has, pass sep=")
     if "" in names:
-        raise ValueError(f"{sheet.source}: column {columns[names.index('')] + 1} has no name")
+        raise ValueError(
+            f"{sheet.source}: column {columns[names.index('')] + 1} has no name; "
+            "if the header is another row, pass header="
+        )
     if repeated := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
         raise ValueError(f"{sheet.source}: duplicate categories {listing(repeated)} in the header")
     values = pd.to_numeric([name.replace(",", ".") for name in names], errors="coerce")
-    orderly = all(a < b for a, b in pairwise(values)) or all(a > b for a, b in pairwise(values))
-    numeric = all(map(numbers.is_number, names)) and not orderly
-    if numeric and sheet.header[0] and options.header is None and not sheet.typed:
+    if (
+        not all(map(numbers.is_number, names))
+        or not sheet.header[0]
+        or options.header
+        or sheet.typed
+    ):
+        return
+    steps = np.diff(values)
+    advice = "pass header= with the row's number if these are the categories"
+    if not ((steps > 0).all() or (steps < 0).all()):
         raise ValueError(
-            f"{sheet.source} seems to have no header: its first row holds {listing(names, 4)}. "
-            "Add one, or if these are the categories, pass header= with the row's number"
+            f"{sheet.source} seems to have no header: its first row holds {listing(names, 4)}; "
+            + advice
+        )
+    if len(set(steps.round(9))) > 1:
+        warn(
+            f"{sheet.source}: read {listing([sheet.header[0], *names], 4)} as the header; {advice}"
         )
 
 
@@ -220,7 +232,7 @@ def _table(sheet: Sheet, selection: Selection, options: Options) -> pd.DataFrame
     if (bad := ~((counts >= 0) & (counts < np.inf))).any():
         row, column = np.argwhere(bad)[0]
         fault = (
-            "is missing (write 0 for none)"
+            "is missing: an empty cell, or a formula without a saved value, is not read as 0"
             if np.isnan(counts[row, column])
             else "is negative or infinite"
         )
@@ -229,5 +241,6 @@ def _table(sheet: Sheet, selection: Selection, options: Options) -> pd.DataFrame
         )
     table = pd.DataFrame(counts, units, [sheet.header[at] for at in columns])
     suspicions.warn_of_totals(table, sheet.source)
+    suspicions.warn_of_identifiers(list(table.columns), sheet.source)
     suspicions.warn_of_dates(list(table.columns), sheet.source)
     return table

@@ -106,6 +106,8 @@ def _separator(text: str) -> str:
     fits = {sep: _fit(text[:1_000_000], sep) for sep in _SEPARATORS + " "}
     best = max(_SEPARATORS, key=lambda sep: fits[sep][0])
     spaced, rows = fits[" "]
+    if not re.match(r'\s*("|\S+ +\S)', text):  # one column, whose values hold spaces
+        return best
     return " " if spaced > 2 * fits[best][0] and spaced >= max(2, 0.8 * rows - 1) else best
 
 
