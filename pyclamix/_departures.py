@@ -1,4 +1,4 @@
-"""The one warning that a call gives about its rules, when its input makes them matter."""
+"""Warnings about a call's rules, given only when its input makes them matter."""
 
 import numpy as np
 
@@ -71,6 +71,15 @@ def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
         warn(
             f"over a third of the values of {listing(names)} are zeros, which d4, d5 and d6 "
             "ignore; consider the KT types (pDist.KT, rDist.KT), or d3"
+        )
+
+
+def advise_on_leaders(data: SymData, dissimilarity: Dissimilarity) -> None:
+    lossy = {"d2", "d4", "d6"} & set(dissimilarity.types)
+    if lossy and data._of_clusters and not dissimilarity.clamix and data.sums is None:
+        warn(
+            f"these leaders do not carry their clusters' sums, so a tree on them is not exact "
+            f"under {', '.join(sorted(lossy))}; find them with leaderSO(..., rules='paper')"
         )
 
 

@@ -122,8 +122,8 @@ class ClusterResult:
         through = f" through {len(self.tree.order)} leaders" if self.fit else ""
         inertia = self.inertia
         return (
-            f"{self.k} clusters of {len(self._leaf_of_unit):,} units{through} ({self.type}, "
-            f"{self.rules} rules), {inertia.explained:.1%} of the inertia explained\n"
+            f"{self.k} cluster{'s' * (self.k > 1)} of {len(self._leaf_of_unit):,} units{through} "
+            f"({self.type}, {self.rules} rules), {inertia.explained:.1%} of the inertia explained\n"
             f"sizes: {', '.join(map(str, inertia.by_cluster['units']))}"
         )
 
@@ -168,7 +168,9 @@ def cluster(
         raise ValueError(f"k is {k}, but there are only {maxL} leaders to join; raise maxL")
     distinct = count_distinct(blocks_of(data, dissimilarity), max(maxL or 2, k or 2))
     if distinct < max(k or 2, 2):
-        raise ValueError(f"{k or 2} clusters need as many distinct units, but there are {distinct}")
+        raise ValueError(
+            f"the data needs at least {max(k or 2, 2)} distinct units, but there are {distinct}"
+        )
 
     fit = None
     if direct:
@@ -184,6 +186,8 @@ def cluster(
         tree, names = hclustSO(leaders, type, rules=rules), leaders.units
 
     leaves = Groups.of(data, codes, names, type)
+    if not leaves.leaders.weights.any():
+        raise ValueError("no unit has any weight, so there is nothing to cluster by")
     table = cuts.candidate_cuts(tree, leaves, type)
     leaf_of_unit = _by_unit(to_user(codes, np.arange(len(names)), data), data)
     result = ClusterResult(1, tree, fit, table, dissimilarity.type, rules, leaves, leaf_of_unit)

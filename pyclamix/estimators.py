@@ -11,7 +11,8 @@ import pandas as pd
 
 from pyclamix._arrays import Floats, Ints
 from pyclamix._checks import check_choice, check_count
-from pyclamix._data.create import Alpha, build, checked_numbers
+from pyclamix._data.cells import checked_numbers
+from pyclamix._data.create import Alpha, build
 from pyclamix._data.layout import numbered
 from pyclamix._data.symdata import DATA_TYPES, SymData
 from pyclamix._describe.predict import nearest_leaders
@@ -40,7 +41,7 @@ class _Clusterer(base.ClusterMixin, base.BaseEstimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.positive_only = True
+        tags.input_tags.positive_only = tags.input_tags.sparse = True
         return tags
 
     def _columns(self, width: int) -> dict[str, list[int]]:
@@ -59,7 +60,8 @@ class _Clusterer(base.ClusterMixin, base.BaseEstimator):
 
     def _data(self, X: Any, sample_weight: Any = None, *, fitting: bool) -> SymData:
         """Rows without counts stay, with weight 0: scikit-learn wants a label for each."""
-        counts = validation.validate_data(self, X, reset=fitting, dtype=np.float64)
+        counts = validation.validate_data(self, X, reset=fitting, dtype=float, accept_sparse="csr")
+        counts = counts.toarray() if hasattr(counts, "toarray") else counts
         validation.check_non_negative(counts, type(self).__name__)
         tables = {name: counts[:, at] for name, at in self._columns(counts.shape[1]).items()}
         data_type = check_choice("data_type", self.data_type, DATA_TYPES)
@@ -188,7 +190,10 @@ class HierarchicalClustering(_Clusterer):
         self.data_type, self.alpha = data_type, alpha
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Build and cut the tree. `sample_weight` multiplies the weights of `data_type`."""
+        """Build and cut the tree. `sample_weight` multiplies the weights of `data_type`.
+
+        A row of weight 0 adds nothing to any cluster, so the one that it joins is arbitrary.
+        """
         data = self._data(X, sample_weight, fitting=True)
         if len(data) < 2:
             raise ValueError("a tree needs at least 2 rows, but n_samples=1")

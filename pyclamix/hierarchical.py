@@ -81,6 +81,7 @@ def hclustSO(dataset: SymData, type: Type = "d1", *, rules: str = "clamix") -> T
     merges = _agglomeration.merge_all(data, dissimilarity)
     _departures.report(_departures.of_data(data, dissimilarity, tree=True))
     _departures.advise_on_zeros(data, dissimilarity)
+    _departures.advise_on_leaders(data, dissimilarity)
 
     occupant, rows = list(range(-1, -len(data) - 1, -1)), []
     for step, (p, q) in enumerate(merges.slots.tolist(), start=1):

@@ -110,8 +110,8 @@ def leaderSO(
         in_memory(dataset, "rules='clamix' (unlike rules='paper')")
     count = check_count("maxL", maxL)
     n_init, max_iter = check_count("n_init", n_init), check_count("max_iter", max_iter)
-    if not stabil > 0:
-        raise ValueError(f"stabil must be a positive number, not {stabil!r}")
+    if not stabil >= 0:
+        raise ValueError(f"stabil must be a number of at least 0, not {stabil!r}")
     if initial is not None and (n_init > 1 or init is not None):
         raise ValueError("`initial` fixes the start, so it cannot go with `init` or `n_init`")
     default = "random" if dissimilarity.clamix else "k-means++"

@@ -104,3 +104,16 @@ def test_bad_records_are_located(people, column, value, message):
 def test_bad_rules(people, variables, message):
     with pytest.raises(ValueError, match=message):
         cx.aggregate(people, "home", variables)
+
+
+def test_quantiles_that_all_tie_are_reported():
+    with pytest.warns(cx.DataWarning, match="one class"):
+        cx.aggregate(pd.DataFrame({"x": [0, 1, 1, 1]}), variables={"x": 2})
+
+
+def test_float32_meets_its_edges_and_codes():
+    column = np.array([0.7, 0.0, 99.9], np.float32)
+    records = pd.DataFrame({"a": column, "b": column})
+    data = cx.aggregate(records, variables={"a": [0, 0.7, 1], "b": None}, missing=[99.9])
+    assert counts(data, "a").idxmax(axis=1).tolist() == ["[0.7,1]", "[0,0.7)", "NA"]
+    assert data.categories["b"] == ["0", "0.7", "NA"]

@@ -134,3 +134,27 @@ def test_k_is_checked():
         cx.cluster(data, 21)
     with pytest.raises(ValueError, match="from 1 to 20"):
         cx.cluster(data, n_init=1).cut(21)
+
+
+def test_a_column_of_the_records_is_not_taken_for_one_by_unit(people, homes):
+    for column in (people.country, people.country[people.sex.notna()][::-1]):
+        with pytest.raises(ValueError, match="rows, but there are 400 units"):
+            cx.inertia(homes, column)
+        with pytest.raises(ValueError, match="rows, but there are 400 units"):
+            cx.profiles(homes, [1, 2] * 200, column)
+
+
+def test_predict_matches_numeric_codes_by_name():
+    def answers(*codes):
+        return cx.aggregate(pd.DataFrame({"q": codes}))
+
+    result = cx.cluster(answers(1, 2, 3), 3)
+    assert result.predict(answers(3, 2)).tolist() == result.labels.iloc[[2, 1]].tolist()
+    for codes in [(2, 3, 4), (4, 5, 6)]:
+        with pytest.raises(ValueError, match="fitted with '1', '2', '3'"):
+            result.predict(answers(*codes))
+
+
+def test_data_without_any_weight(tables):
+    with pytest.raises(ValueError, match="no unit has any weight"):
+        cx.cluster(cx.create_symData(tables, weights=0))

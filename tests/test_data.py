@@ -179,3 +179,29 @@ def test_speccontrasts_normalises_both_leaders():
 
 def test_check_turns_nan_to_zero():
     assert cx.check(np.nan) == 0 and cx.check([-np.inf, 2]).tolist() == [1e6, 2]
+
+
+def test_whole_numbers_are_positions_except_in_an_index():
+    data = cx.create_symData({2010: A.set_axis([1, 2, 3]), 2020: B.set_axis([1, 2, 3])})
+    assert list(data[[1]].units) == [2] and list(data[pd.Index([1])].units) == [1]
+    assert list(data[pd.Series([True, False, True], data.units, "boolean")].units) == [1, 3]
+    assert data[:, [False, True]].variables == data[:, 2020].variables == ["2020"]
+    assert 3 in data.SOs and 0 not in data.SOs
+
+
+def test_weights_by_unit_and_variable_in_every_form():
+    table = np.array([[1, 4], [2, 5], [3, 6]])
+    for given in (table, pd.DataFrame(table, A.index, ["A", "B"]), list(table.T)):
+        assert np.array_equal(cx.create_symData({"A": A, "B": A}, weights=given).weights, table)
+
+
+def test_masked_and_extreme_counts_are_refused():
+    with pytest.raises(ValueError, match="unit 1, category '2': the value is missing"):
+        cx.create_symData([np.ma.masked_equal(A.to_numpy(), 0)])
+    for scale in (1e160, 1e-170):
+        with pytest.raises(ValueError, match="unit 'p': the total .* rescale"):
+            cx.create_symData({"A": A * scale})
+
+
+def test_nvnames_may_be_a_named_object(data):
+    assert cx.as_symData(list(data.SOs), data.namedSO).categories == data.categories

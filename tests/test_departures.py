@@ -87,3 +87,10 @@ def test_undefined_leaders_go_on_only_under_clamixs_d2():
     assert np.isfinite(cx.hclustSO(leaders, "d2").height).all()
     with pytest.raises(ValueError, match="unit 'L1', category 'unused'.*undefined"):
         cx.hclustSO(leaders, "d1")
+
+
+@pytest.mark.filterwarnings("ignore::pyclamix.DepartureWarning")
+def test_the_papers_tree_on_leaders_without_sums_says_so(data):
+    leaders = cx.leaderSO(data, 5, type="d2", random_state=1).leaders_symData
+    with pytest.warns(cx.DataWarning, match="not exact under d2"):
+        cx.hclustSO(leaders, "d2", rules="paper")

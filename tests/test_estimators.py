@@ -12,9 +12,10 @@ from pyclamix.estimators import HierarchicalClustering, LeadersClustering
 def exceptions(estimator):
     reasons = {"check_clustering": "it passes negative values, and counts cannot be negative"}
     if isinstance(estimator, LeadersClustering):
-        reasons["check_sample_weight_equivalence_on_dense_data"] = (
-            "as with KMeans, repeating rows changes the random start"
-        )
+        for kind in ("dense", "sparse"):
+            reasons[f"check_sample_weight_equivalence_on_{kind}_data"] = (
+                "as with KMeans, repeating rows changes the random start"
+            )
     return reasons
 
 

@@ -209,3 +209,16 @@ def test_what_r_changed_is_not_paired_with_stale_extras(R):
         R("x$merge[1, 1] <- 3L; x", x=stored["tree"])
     with pytest.raises(ValueError, match="unit 'NA', category 'Črnomelj': the value is missing"):
         R("x$SOs[[2]][[1]][1] <- NA; x", x=stored["named"])
+
+
+@pytest.mark.base_r
+def test_odd_parts_cost_only_themselves(R):
+    stored = things()
+    code = """tree$labels <- factor(6:1 * 10); fit$note <- "x"
+        list(tree = tree, fit = fit, gap = NA, frame = data.frame(a = 1, d = .Date(Inf)))"""
+    with pytest.warns(cx.DataWarning, match=r"fit\$note .*frame\$d"):
+        found = R(code, tree=stored["tree"], fit=stored["fit"])
+    assert found["tree"].labels == ["60", "50", "40", "30", "20", "10"]
+    assert_same(found["fit"], stored["fit"])
+    assert R("is.na(x$gap) && x$frame$a == 1", x=found) is True
+    assert R("x$specificity", x=cx.specContrasts(stored["unit"], stored["unit"], 1)) == 0

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pyclamix as cx
@@ -161,3 +162,18 @@ def test_doctor_with_a_mismatched_rpy2_and_no_clamix(monkeypatch):
         "R_getVar" in rpy2.detail and "rpy2==3.5.17" in rpy2.detail and "R-Forge" in clamix.detail
     )
     assert _installation.fitting_rpy2("4.5.1") == "rpy2>=3.6"
+
+
+@pytest.mark.live
+@pytest.mark.filterwarnings("ignore::pyclamix.DataWarning")
+def test_compare_names_clamixs_failures(data):
+    assert "empty cluster" in r.compare(data[:6], 6).reason
+    gaps = [[[0, 0], [0, 0], [1, 5], [5, 1]], [[1, 2], [1, 3], [5, 1], [2, 2]]]
+    assert "no weight" in r.compare(cx.create_symData(gaps)).reason
+
+
+@pytest.mark.live
+def test_the_original_gets_a_start_matched_by_unit(data):
+    start = pd.Series(np.arange(40) % 3 + 1, data.units).sample(frac=1, random_state=0)
+    arguments = data, 3, start, 1e-6, False, False, "d3"
+    assert np.array_equal(r.leaderSO(*arguments).clust, cx.leaderSO(*arguments).clust)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._arrays import Flags
-from pyclamix._data.create import find_gaps, report_gaps, without_blank
+from pyclamix._data.gaps import find_gaps, report_gaps, without_blank
 from pyclamix._data.partitioned import PartitionedSymData
 from pyclamix._data.symdata import SymData
 

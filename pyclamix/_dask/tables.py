@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -16,6 +15,7 @@ from pyclamix._dask.shards import DaskShards
 from pyclamix._data.create import Alpha, build, is_dask
 from pyclamix._data.partitioned import PartitionedSymData
 from pyclamix._data.symdata import SymData
+from pyclamix._data.weights import by_variable
 
 Bounds = list[tuple[int, int]]
 
@@ -85,12 +85,9 @@ def _build(
 def from_tables(
     tables: dict[str, Any], type: str, alpha: Alpha, weights: Any, drop_empty: bool
 ) -> PartitionedSymData:
-    if hasattr(weights, "columns"):
-        weights = {name: weights[name] for name in weights.columns}
-    elif weights is not None and not isinstance(weights, Mapping):
-        weights = dict.fromkeys(tables, weights)
+    weights = {} if weights is None else by_variable(weights, list(tables))
     given = {(False, name): table for name, table in tables.items()}
-    given |= {(True, str(name)): table for name, table in (weights or {}).items()}
+    given |= {(True, str(name)): table for name, table in weights.items()}
 
     def cut(key: tuple[bool, str], wanted: Bounds | None) -> tuple[DaskShards[Any], Bounds]:
         return _cut(f"{'the weights of ' * key[0]}variable {key[1]!r}", given[key], wanted)

@@ -12,8 +12,9 @@ import pandas as pd
 from pyclamix._arrays import Flags, Floats, Ints
 from pyclamix._checks import check_choice, plain
 from pyclamix._data.coding import Classes, Coding, Column, as_numbers, column_of, fault
-from pyclamix._data.create import Alpha, check_alpha, from_counts, is_dask, settle_empty
+from pyclamix._data.create import Alpha, check_alpha, from_counts, is_dask
 from pyclamix._data.fit_coding import OrderStatistics, fit_classes, numbers_of
+from pyclamix._data.gaps import settle_empty
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import DATA_TYPES, SymData
 from pyclamix._limits import check_memory
@@ -71,7 +72,7 @@ def _order_statistics(parts: Shards[pd.DataFrame], classes: Classes, ranks: Ints
 
 def _columns(given: Columns) -> tuple[Column, ...]:
     names: Any = [] if given is None else given if pd.api.types.is_list_like(given) else [given]
-    if isinstance(names, pd.Series | np.ndarray) and names.dtype.kind == "f":
+    if isinstance(names, pd.Series | np.ndarray) and (len(names) > 50 or hasattr(names, "index")):
         raise TypeError("unit and weight take the names of columns, not their values")
     return tuple(plain(name) for name in names)
 

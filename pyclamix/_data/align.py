@@ -59,16 +59,21 @@ def table_by_unit(what: str, table: Any, units: pd.Index) -> Any:
 
 def by_unit(what: str, values: Any, units: pd.Index) -> Any:
     """One entry per unit. A Series or DataFrame with names is looked up, never guessed at."""
+    values = pd.Series(values) if isinstance(values, dict) else values
     if not isinstance(values, pd.Series | pd.DataFrame):
-        values = np.asarray(values)
+        given, values = type(values).__name__, np.asarray(values)
         if values.ndim != 1:
-            raise ValueError(f"{what} must have one entry per unit, not the shape {values.shape}")
+            found = f"the shape {values.shape}" if values.ndim else f"a {given}"
+            raise ValueError(f"{what} must have one entry per unit, not {found}")
     elif not values.index.equals(units):
-        rows = _reordering(what, values.index, units)
-        if rows is not None:
+        index = values.index
+        # The row numbers of a longer table, such as the records, can look like the units' ids.
+        if index.dtype.kind in "iu" and (index.name is None or index.name != units.name):
+            _check_length(what, len(values), units, None)
+        if (rows := _reordering(what, index, units)) is not None:
             return values.iloc[rows]
-        if not is_default(values.index):
-            absent = [unit for unit in units if unit not in values.index]
+        if not is_default(index):
+            absent = [unit for unit in units if unit not in index]
             raise ValueError(f"{what} has no entry for the units {listing(absent)}")
     _check_length(what, len(values), units, None)
     return values

@@ -33,7 +33,18 @@ def column_of(records: pd.DataFrame, name: Column) -> pd.Series:
     column = records[name]
     if isinstance(column, pd.DataFrame):
         raise ValueError(f"the records have {column.shape[1]} columns called {name!r}")
-    return column
+    return _as_written(column) if column.dtype in (np.float32, "Float32") else column
+
+
+def _as_written(column: pd.Series) -> pd.Series:
+    """float32 as the decimals that it stands for, so that 0.7 is not just below the edge 0.7."""
+    exact = column.to_numpy(dtype=float, na_value=np.nan)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(5 - np.floor(np.log10(np.abs(exact))), 0, 22)
+        short = np.round(exact * scale) / scale
+    return pd.Series(
+        np.where(short.astype(np.float32) == exact, short, exact), column.index, name=column.name
+    )
 
 
 def fault(column: pd.Series, rows: np.ndarray, problem: str) -> ValueError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 from pyclamix._arrays import Floats
 from pyclamix._checks import check_count
 from pyclamix._files import PathLike, write_atomically
+
+Test = Callable[[Any], bool]
 
 
 @dataclass(frozen=True)
@@ -87,23 +89,24 @@ def makeEnc(var: ArrayLike, name: str, k: int, file: PathLike = "") -> Encoding:
 
 
 def encodeSO(
-    x: Any, encoding: Encoding | Mapping[str, Callable[[Any], bool]], codeNA: Any = np.nan
+    x: Any, encoding: Encoding | Mapping[str, Test] | Sequence[Test], codeNA: Any = np.nan
 ) -> Any:
     """The number, from 1, of the first class that accepts `x`.
 
     Args:
         x: A value, or a whole column, which gives an array or a Series.
-        encoding: The result of `makeEnc`, or a mapping from class names to tests of a value.
+        encoding: The result of `makeEnc`, or tests of a value, in a list or by class name.
         codeNA: What a missing value gives.
     """
-    values = np.ravel(np.asarray(x, dtype=object) if isinstance(encoding, Mapping) else x)
+    values = np.ravel(x if isinstance(encoding, Encoding) else np.asarray(x, dtype=object))
     missing = pd.isna(values)
     codes = np.zeros(len(values), np.int64)
     if isinstance(encoding, Encoding):
         reach = np.maximum.accumulate(encoding.bounds)
         codes[~missing] = np.searchsorted(reach, _numbers("x", values[~missing])) + 1
     else:
-        codes[~missing] = [_first_class(value, encoding) for value in values[~missing]]
+        tests = list(encoding.values() if isinstance(encoding, Mapping) else encoding)
+        codes[~missing] = [_first_class(value, tests) for value in values[~missing]]
     if np.ndim(x) == 0:
         return codeNA if missing[0] else int(codes[0])
     if missing.any():
@@ -114,8 +117,8 @@ def encodeSO(
     return codes.reshape(np.shape(x))
 
 
-def _first_class(value: Any, tests: Mapping[str, Callable[[Any], bool]]) -> int:
-    for number, accepts in enumerate(tests.values(), start=1):
+def _first_class(value: Any, tests: list[Test]) -> int:
+    for number, accepts in enumerate(tests, start=1):
         if accepts(value):
             return number
     raise ValueError(f"no class of the encoding accepts {value!r}")

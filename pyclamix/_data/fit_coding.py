@@ -16,6 +16,7 @@ from pyclamix._arrays import Floats, Ints
 from pyclamix._checks import check_count, plain
 from pyclamix._data.coding import Classes, Column, as_numbers, as_text, column_of
 from pyclamix._data.shards import Shards
+from pyclamix._warn import warn
 
 MOST_CATEGORIES = 10_000
 
@@ -94,8 +95,8 @@ def _requested(column: Column, rule: Any, missing: Any) -> Classes:
             f"variable {column!r} needs None, edges, category names or a number of quantile "
             f"classes, not {rule!r}"
         )
-    if len(rule) and all(isinstance(entry, str) for entry in rule):
-        return replace(classes, values=tuple(dict.fromkeys(rule)))
+    if len(rule) and all(isinstance(entry, str | bool) for entry in rule):
+        return replace(classes, values=tuple(dict.fromkeys(map(str, rule))))
     edges = pd.to_numeric(list(rule), errors="coerce").astype(float)
     if len(edges) < 2 or not (edges[1:] > edges[:-1]).all():
         raise ValueError(f"the edges of {column!r} must be two or more rising numbers, not {rule}")
@@ -119,7 +120,9 @@ def fit_classes(
         requests.append((classes, bool(classes.edges) or isinstance(rule, Integral)))
 
     fitted = []
-    by_variable = zip(*parts.collect(_see, requests), strict=True)
+    by_variable = list(zip(*parts.collect(_see, requests), strict=True))
+    if by_variable and not any(part.records or part.has_na for part in by_variable[0]):
+        raise ValueError("there are no records")
     for (classes, numeric), rule, seen in zip(
         requests, variables.values(), by_variable, strict=True
     ):
@@ -132,6 +135,8 @@ def fit_classes(
             # The last rank is the maximum, above which a class would be empty.
             ranks = (total - 1) * np.arange(1, count + 1) // count
             inner = np.unique(order_statistics(parts, classes, ranks))[:-1]
+            if not len(inner):
+                warn(f"all quantiles of {classes.column!r} tie, so it has one class; give it edges")
             classes = replace(classes, edges=(-np.inf, *inner.tolist(), np.inf), closed="right")
         elif not numeric and not classes.values:
             names = _in_order(classes.column, [part for part in seen if part.records])

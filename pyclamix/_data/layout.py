@@ -48,8 +48,10 @@ class Layout:
 
     def position(self, variable: str | int) -> int:
         """Where a variable is, given by name or by position from 0."""
-        if isinstance(variable, int | np.integer):
-            return range(len(self.variables))[variable]
+        count = len(self.variables)
+        if isinstance(variable, int | np.integer) and -count <= variable < count:
+            return int(variable) % count
+        variable = str(variable)
         if variable not in self.variables:
             raise KeyError(f"no variable {variable!r}; there are {listing(self.variables)}")
         return self.variables.index(variable)

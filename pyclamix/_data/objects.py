@@ -10,7 +10,8 @@ import pandas as pd
 from pyclamix._arrays import Floats
 from pyclamix._checks import listing, plain
 from pyclamix._data import printing
-from pyclamix._data.create import check_alpha, checked_numbers
+from pyclamix._data.cells import checked_numbers
+from pyclamix._data.create import check_alpha
 from pyclamix._data.layout import Layout, numbered
 from pyclamix._data.partitioned import PartitionedSymData, check_data, shards_of
 from pyclamix._data.symdata import SymData, SymObjects
@@ -24,7 +25,8 @@ def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:
         L: The SymObjects: a list, a mapping by unit name, `data.SOs` or `tree.leaders`.
             For anything else the result is False, as in R.
         nvnames: Per variable, in order or by name: its category names and a last name for the
-            weight. By default the names that the objects carry, or else 1, 2, ...
+            weight, as in `data.namedSO`. By default the names that the objects carry,
+            or else 1, 2, ...
     """
     if isinstance(L, SymObjects):
         data = replace(L._data, alpha=check_alpha(None, L._data._layout), type="gDist")
@@ -42,6 +44,7 @@ def renamed(data: SymData, nvnames: Any) -> SymData:
         layout = replace(layout, variables=tuple(nvnames))
     categories = []
     for (variable, old, _), names in zip(layout, layout.in_order("nvnames", nvnames), strict=True):
+        names = names.index if isinstance(names, pd.Series) and names.dtype == float else names
         if len(names) != len(old) + 1:
             raise ValueError(
                 f"nvnames needs {len(old) + 1} names for variable {variable!r} (its categories "

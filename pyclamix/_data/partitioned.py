@@ -156,6 +156,11 @@ class PartitionedLabels:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Ints:
         return np.asarray(np.concatenate(self._parts.collect(itself)), dtype=dtype)
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            raise AttributeError(f"partitioned labels have no {name!r}; .compute() gives a Series")
+
     def compute(self) -> pd.Series:
         """Gather the labels as a Series by unit."""
         parts = self._parts.collect(_named, self._data._parts)

@@ -13,6 +13,7 @@ import pandas as pd
 from pyclamix._arrays import Floats, frozen
 from pyclamix._checks import check_choice, listing, plain
 from pyclamix._data import printing
+from pyclamix._data.align import by_unit
 from pyclamix._data.layout import Layout
 from pyclamix._data.symobject import SymObject
 
@@ -97,7 +98,8 @@ class SymData:
         """Some of the units, some of the variables, or both; also `data[units, variables]`.
 
         Args:
-            units: Names, positions from 0, a slice or a mask. Whole numbers are positions.
+            units: Names, positions from 0, a slice or a mask. Whole numbers are positions,
+                except in a pandas Index where the units are named by whole numbers.
             variables: Names, positions or a slice. Their alpha is rescaled to the former sum.
         """
         data = self if units is None else self._take(self._rows(units))
@@ -106,6 +108,8 @@ class SymData:
         layout = self._layout
         if isinstance(variables, slice):
             variables = layout.variables[variables]
+        elif np.ndim(variables) and np.asarray(variables).dtype == bool:
+            variables = np.array(layout.variables)[variables].tolist()
         chosen = [layout.position(v) for v in (variables if np.ndim(variables) else [variables])]
         kept = Layout(
             tuple(layout.variables[v] for v in chosen), tuple(layout.categories[v] for v in chosen)
@@ -167,15 +171,18 @@ class SymData:
         """Anything that picks units, as something that NumPy subscripts with."""
         if isinstance(key, slice):
             return key
-        if isinstance(key, pd.Series) and key.dtype == bool:
-            from pyclamix._data.align import by_unit
-
+        if isinstance(key, pd.Series) and pd.api.types.is_bool_dtype(key):
             key = by_unit("the mask", key, self.units)
         wanted = pd.Index(key if pd.api.types.is_list_like(key) else [key])
-        if wanted.dtype == bool and len(wanted) != len(self):
-            raise ValueError(f"the mask has {len(wanted)} entries for {len(self)} units")
-        if wanted.dtype == bool or wanted.dtype.kind in "iu":
-            return wanted.to_numpy()
+        if pd.api.types.is_bool_dtype(wanted):
+            if len(wanted) != len(self) or wanted.hasnans:
+                raise ValueError(f"a mask needs True or False for each of the {len(self)} units")
+            return wanted.to_numpy(bool)
+        by_name = isinstance(key, pd.Index) and self.units.dtype.kind in "iu"
+        if wanted.dtype.kind in "iu" and not by_name:
+            return wanted.to_numpy(np.int64)
+        if len(wanted) and wanted.nlevels != self.units.nlevels:
+            raise KeyError(f"these units have names such as {listing(self.units[:1])}; pass a list")
         rows = self.units.get_indexer_for(wanted)
         if (rows < 0).any():
             raise KeyError(f"no unit called {listing(wanted[~wanted.isin(self.units)])}")
@@ -219,6 +226,9 @@ class SymObjects(Sequence[SymObject]):
             variable: np.append(data.values[row, columns], data.weights[row, v])
             for v, (variable, _, columns) in enumerate(data._layout)
         })  # fmt: skip
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(key) if isinstance(key, SymObject) else key in self._data.units
 
     def keys(self) -> list[Any]:
         """The units' names."""

@@ -47,20 +47,30 @@ def _conform(data: SymData, fitted: SymData) -> SymData:
         if absent := [name for name in layout.variables if name not in data.variables]:
             raise ValueError(f"the new data lacks the variables {listing(absent)}")
         data = data.subset(variables=list(layout.variables))
-        columns = _columns(data._layout, layout)
+        plain = list(data._arrays()) == ["values", "weights"] and not data.type.endswith(".KT")
+        columns = np.array(_columns(data._layout, layout, fillable=plain))
         changes: dict[str, Any] = {
-            name: array[..., columns] for name, array in data._arrays().items() if name != "weights"
+            name: np.where(columns < 0, 0.0, array[..., columns])
+            for name, array in data._arrays().items()
+            if name != "weights"
         }
         data = replace(data, _layout=layout, **changes)
     return replace(data, alpha=fitted.alpha)
 
 
-def _columns(found: Layout, wanted: Layout) -> list[int]:
+def _by_position(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    """Whether `one` names an array's columns. Beside other numbers, 1, 2, ... are real codes."""
+    return one == numbered("", len(other)) and not any(name.isdigit() for name in other)
+
+
+def _columns(found: Layout, wanted: Layout, fillable: bool) -> list[int]:
+    """Each wanted category's column; -1 for one that is absent, if zeros can stand for it."""
     columns: list[int] = []
     for (variable, names, place), expected in zip(found, wanted.categories, strict=True):
-        unnamed = numbered("", len(names)) in (names, expected) and len(names) == len(expected)
-        if sorted(names) == sorted(expected) and len(set(names)) == len(names):
-            columns += [place.start + names.index(name) for name in expected]
+        unnamed = _by_position(names, expected) or _by_position(expected, names)
+        known = set(names) <= set(expected) and (fillable or len(names) == len(expected))
+        if known and len(set(names)) == len(names) and len(set(expected)) == len(expected):
+            columns += [place.start + names.index(n) if n in names else -1 for n in expected]
         elif names == expected or unnamed:
             columns += range(place.start, place.stop)
         else:
@@ -75,7 +85,6 @@ def _nearest(block: ScreenedBlock, leaders: Floats, softened: Floats) -> Labels:
     labels = block.nearest(leaders)
     lost = np.flatnonzero(np.isinf(block.own_distances(labels, leaders)[0]))
     if len(lost):  # each leader lacks some category of theirs
-        # What no fitted unit has is equally far from all, so any positive value will do for it.
         strangers = Block(block.data._take(lost), 0, block.dissimilarity)
         labels[lost] = strangers.distances(softened).argmin(axis=0)
     return labels
@@ -87,6 +96,7 @@ def nearest_leaders(data: AnyData, leaders: SymData, type: Type) -> Shards[Label
     assert leaders.sums is not None
     values = dissimilarity.stand_ins(leaders.sums)[0]
     overall = dissimilarity.stand_ins(leaders.sums.sum(axis=0, keepdims=True))[0]
+    # What no fitted unit has is equally far from all leaders, so any positive value will do.
     softened = without_voids(values, np.where(overall > 0, overall, 10.0), dissimilarity)
     blocks = screened_blocks_of(data, dissimilarity, voids=not np.array_equal(values, softened))
     return blocks.keep(_nearest, values, softened)

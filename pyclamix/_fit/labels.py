@@ -48,6 +48,8 @@ def from_user(what: str, labels: Any, data: AnyData) -> tuple[Shards[Labels], pd
             )
         clusters = pd.Index(np.unique(np.concatenate(labels._parts.collect(np.unique))))
         return labels._parts.keep(_codes, clusters), clusters
+    if isinstance(labels, pd.DataFrame):
+        labels = labels.iloc[:, 0] if labels.shape[1] == 1 else labels.to_numpy()
     named = isinstance(data, SymData) or isinstance(labels, pd.Series)
     units = gathered_units(data) if named else pd.RangeIndex(len(data))
     codes, found = pd.factorize(by_unit(what, labels, units), sort=True)

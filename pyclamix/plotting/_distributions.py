@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pyclamix._checks import shortened
+from pyclamix._checks import listing, shortened
 from pyclamix._data.partitioned import in_memory
 from pyclamix._data.symdata import SymData
 from pyclamix._describe.profiles import profiles as profiles_of
@@ -117,8 +117,8 @@ def supplementary(result: ClusterResult, values: Any, *, fig: Figure | None = No
 
 def pyramids(
     data: SymData | ClusterResult,
-    left: str | int = 0,
-    right: str | int = 1,
+    left: str | int | None = None,
+    right: str | int | None = None,
     *,
     fig: Figure | None = None,
 ) -> Figure:
@@ -126,14 +126,18 @@ def pyramids(
 
     Args:
         data: The result of `cluster`, leaders, or a few units.
-        left: The variable on the left, by name or position.
+        left: The variable on the left, by name or position. Both sides must be named unless
+            the data has just two variables.
         right: The variable on the right. It must have as many categories.
         fig: Where to draw.
     """
     units = data.leaders if isinstance(data, ClusterResult) else in_memory(data, "a pyramid")
-    if len(units.variables) < 2:
-        raise ValueError("a pyramid needs two variables, one for each side")
-    units = units.subset(variables=[left, right])
+    if left is not None and right is not None:
+        units = units.subset(variables=[left, right])
+    elif len(units.variables) != 2 or left is not None or right is not None:
+        raise ValueError(
+            f"a pyramid needs a left and a right variable, of {listing(units.variables)}"
+        )
     ages, others = units._layout.categories
     if len(ages) != len(others) or len(units) > 60:
         raise ValueError(
@@ -146,7 +150,7 @@ def pyramids(
 
     bands, across = _bands(len(units), 5)
     height = _ROW * min(max(len(ages), 8), 30)
-    figure = _style.new_figure(fig, 0.8 + 2.0 * across, bands * (height + 0.7))
+    figure = _style.new_figure(fig, 0.8 + 2.0 * across, 0.2 + bands * (height + 0.7))
     names = list(units.units)
     colors = _style.colors_of(names) if units._of_clusters else ["#666666"] * len(names)
     for at, (name, color, (one, other)) in enumerate(zip(names, colors, shares, strict=True)):
@@ -164,4 +168,5 @@ def pyramids(
         for side, variable, x in zip(("left", "right"), units.variables, (0.03, 0.97), strict=True):
             label = shortened(variable, 10)
             ax.text(x, 0.99, label, transform=ax.transAxes, ha=side, va="top", size=FONT, **TEXT)
+    figure.supxlabel("share of both sides together", fontsize=FONT)
     return figure

@@ -6,6 +6,7 @@ import os
 import time
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from pyclamix.r._comparison import TOLERANCE, Comparison, Side, deviations, quan
 from pyclamix.r._files import read_either
 
 _TIE = "a tie: both choices are equally good, and rounding picked one"
+_WEIGHTLESS = "a listed failure: clamix divides 0 by 0 where units have no weight in a variable"
 _UNKNOWN = "none is known: this may be a fault in pyclamix, please report it with your data"
 _OTHER_INPUT = "the saved result comes from other data or settings (seed, sample kind, type, alpha)"
 
@@ -57,6 +59,7 @@ def compare(
             says so and is not `ok`.
     """
     resolve(in_memory(data, "a comparison with R"), type, rules)
+    weightless = not data.weights.all()
     theirs = None if saved is None else _saved_side(saved, len(data), maxL)
     if theirs is not None and theirs.fit is not None:
         maxL = len(theirs.fit.p)
@@ -74,6 +77,10 @@ def compare(
         except (TimeoutError, _live.ClamixFailed) as error:
             cycles = any("cycles" in str(note.message) for note in run_ours("clamix")[1])
             reason = "clamix cycles without end on this input" if cycles else str(error)
+            if maxL and len(set(RStream(seed, sample_kind).sample(maxL, len(data)))) < maxL:
+                reason = "clamix fails when its random start has an empty cluster; try another seed"
+            elif weightless and not cycles:
+                reason = _WEIGHTLESS
             table = pd.DataFrame(columns=["deviation", "agrees"])
             nothing = Side(None, None, None)
             return Comparison(False, table, None, None, "R gave no result", reason, nothing, ours)
@@ -91,7 +98,8 @@ def compare(
         fallback = (
             f"a listed departure of clamix from the paper: {'; '.join(dict.fromkeys(departures))}"
         )
-    return _report(data, type, ours, theirs, fallback)
+    report = _report(data, type, ours, theirs, fallback)
+    return replace(report, reason=_WEIGHTLESS) if weightless and not report.ok else report
 
 
 def _our_side(data: SymData, maxL: int | None, type: str, rules: str, stream: RStream) -> Side:

@@ -17,7 +17,7 @@ from pyclamix.hierarchical import Tree
 from pyclamix.leaders import LeadersResult
 from pyclamix.r import _data, _plain, _results
 from pyclamix.r._plain import RList, Unreadable
-from pyclamix.r._values import NULL, RValue, integers, strings
+from pyclamix.r._values import MISSING_INTEGER, NULL, RValue, integers, strings
 
 _READERS: dict[str, Callable[[RValue], Any]] = {
     "symData": _data.read_data,
@@ -63,7 +63,9 @@ def _read(value: RValue, path: str, left_out: list[str]) -> Any:
     _plain.extras_of(value)  # a later format is an error, not something to leave out
     if "data.frame" in value.classes:
         return _plain.read_frame(value, left_out, path)
-    is_fit = set(value.fields) == _results.LEADERS_FIELDS
+    if is_fit := set(value.fields) >= _results.LEADERS_FIELDS:
+        added = sorted(set(value.fields) - _results.LEADERS_FIELDS)
+        left_out += [f"{path}${name} (no field of a leaderSO result)" for name in added]
     for name in ["leaderSO result"] if is_fit else value.classes:
         if name in _READERS:
             try:
@@ -95,6 +97,10 @@ def _read_list(value: RValue, path: str, left_out: list[str]) -> Any:
 def to_value(given: Any, path: str = "the object") -> RValue:
     if given is None:
         return NULL
+    if given is pd.NA or given is pd.NaT:
+        return integers(MISSING_INTEGER, "logical")
+    if hasattr(given, "_asdict"):
+        return to_value(given._asdict(), path)
     for kind, write in _WRITERS.items():
         if isinstance(given, kind):
             return write(given)
@@ -110,6 +116,8 @@ def to_value(given: Any, path: str = "the object") -> RValue:
         return RValue("list", [to_value(x, f"{path}[{at}]") for at, x in enumerate(given)])
     if isinstance(given, pd.Index | pd.api.extensions.ExtensionArray):
         return _plain.write_column(pd.Series(given))
+    if isinstance(given, pd.Timestamp):
+        return _plain.write_column(pd.Series([given]))
     if isinstance(given, np.ndarray | np.generic | str | int | float):
         array = np.asarray(given)
         vector = _plain.write_column(pd.Series(array.ravel(order="F")))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from pyclamix._checks import check_choice, check_count
+from pyclamix._data.align import by_unit
 from pyclamix._data.partitioned import in_memory
 from pyclamix._data.symdata import SymData
 from pyclamix._dissimilarity import TYPES
@@ -111,7 +112,11 @@ def run(
 def leaders_arguments(
     dataset: SymData, maxL: int, initial: Any, stabil: float, type: str
 ) -> dict[str, Any]:
-    start = {} if initial is None else {"initial": np.asarray(initial)}
+    start = (
+        {}
+        if initial is None
+        else {"initial": np.asarray(by_unit("initial", initial, dataset.units))}
+    )
     given = {"dataset": dataset, "maxL": check_count("maxL", maxL), "stabil": stabil, "type": type}
     return given | start | {"report": False, "interact": False}
 
@@ -121,8 +126,10 @@ def leaderSO(
     maxL: int,
     initial: Any = None,
     stabil: float = 1e-6,
-    *,
+    report: bool = False,
+    interact: bool = False,
     type: str = "d1",
+    *,
     seed: int | None = None,
     sample_kind: str = "Rejection",
     timeout: float = TIME_LIMIT,
@@ -131,7 +138,9 @@ def leaderSO(
 
     R's workspace and random state stay as they were. After `timeout` seconds: TimeoutError.
     """
-    arguments = leaders_arguments(dataset, maxL, initial, stabil, type)
+    if interact:
+        raise ValueError("an embedded R cannot ask questions, so interact must be False")
+    arguments = leaders_arguments(dataset, maxL, initial, stabil, type) | {"report": bool(report)}
     return run("leaderSO", arguments, timeout, fresh_seed() if seed is None else seed, sample_kind)[
         0
     ]

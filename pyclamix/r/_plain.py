@@ -123,17 +123,25 @@ def read_column(value: RValue) -> Any:
         levels = unique(value.strings("levels") or [])
         return pd.Categorical.from_codes(codes, levels, ordered="ordered" in value.classes)
     if "Date" in value.classes or "POSIXct" in value.classes:
-        microseconds = np.round(numbers * (86400e6 if "Date" in value.classes else 1e6))
-        times = pd.to_datetime(microseconds, unit="us").as_unit("us")
-        zone = (value.strings("tzone") or [""])[0]
-        return (
-            times.tz_localize("UTC").tz_convert(zone) if zone not in ("", "UTC") else times
-        ).array
+        return _times(numbers * (86400 if "Date" in value.classes else 1), value.strings("tzone"))
     if value.kind == "double":
         return numbers
     if np.isnan(numbers).any():
         return pd.array(numbers, dtype="Int64" if value.kind == "integer" else "boolean")
     return numbers.astype(np.int64 if value.kind == "integer" else bool)
+
+
+def _times(seconds: np.ndarray, zones: list[str] | None) -> Any:
+    if (np.abs(seconds) > 9e9).any():
+        raise Unreadable("dates outside the years 1685 to 2255")
+    times, zone = (
+        pd.to_datetime(np.round(seconds * 1e6), unit="us").as_unit("us"),
+        (zones or [""])[0],
+    )
+    try:
+        return (times if zone in ("", "UTC") else times.tz_localize("UTC").tz_convert(zone)).array
+    except (KeyError, ValueError):
+        raise Unreadable(f"times in the unknown zone {zone!r}") from None
 
 
 def write_column(column: pd.Series) -> RValue:
@@ -152,7 +160,7 @@ def write_column(column: pd.Series) -> RValue:
         return write_column(seconds).having(
             class_=classes, tzone=strings(getattr(zone, "key", "UTC"))
         )
-    if column.dtype.kind not in "fiub":
+    if column.dtype.kind not in "fiub" or (column.dtype.kind == "u" and (column >= 2**63).any()):
         return strings(None if gap else as_text(x) for x, gap in zip(column, missing, strict=True))
     numbers = column.to_numpy(dtype=float, na_value=np.nan)
     largest = np.abs(numbers[~missing]).max(initial=0)

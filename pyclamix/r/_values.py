@@ -52,6 +52,9 @@ def as_names(value: RValue) -> list[str] | None:
     """A vector as names. R's missing string reads as "NA"."""
     if value.kind == "character":
         return ["NA" if name is None else name for name in value.data]
+    if "factor" in value.classes:
+        levels = value.strings("levels") or []
+        return [levels[code - 1] if code > 0 else "NA" for code in value.data]
     if value.kind in ("integer", "double"):
         return [f"{number:.15g}" for number in value.data]
     return None

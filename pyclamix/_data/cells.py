@@ -1,0 +1,45 @@
+"""The names and numbers in a user's table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._arrays import Floats
+from pyclamix._checks import plain
+from pyclamix._data.layout import Layout, numbered
+
+
+def category_names(table: Any) -> tuple[str, ...]:
+    if not hasattr(table, "columns"):
+        return numbered("", table.shape[1])
+    return tuple("NA" if pd.isna(name) is True else str(name) for name in table.columns)
+
+
+def checked_numbers(what: str, table: Any, units: pd.Index, names: Sequence[str]) -> Floats:
+    """A table as an array, or an error that says which cell is no usable number."""
+    frame = pd.DataFrame(table, copy=False)
+    if not all(dtype.kind in "fiub" for dtype in frame.dtypes):
+        frame = frame.astype(object).apply(pd.to_numeric, errors="coerce")
+    numbers: Floats = frame.to_numpy(dtype=float, na_value=np.nan)
+    if numbers.size and not (numbers.min() >= 0 and numbers.max() < np.inf):
+        row, column = np.argwhere(~((numbers >= 0) & (numbers < np.inf)))[0]
+        given, number = pd.DataFrame(table).iat[row, column], numbers[row, column]
+        fault = "negative" if number < 0 else "infinite" if number > 0 else "not a number"
+        place = f", category {names[column]!r}" if names else ""
+        raise ValueError(
+            f"{what}, unit {plain(units[row])!r}{place}: "
+            + ("the value is missing" if pd.isna(given) else f"{plain(given)!r} is {fault}")
+        )
+    return numbers
+
+
+def check_scale(what: str, numbers: Floats, layout: Layout, units: pd.Index) -> None:
+    """D multiplies two weights, and beyond this range their product may not be a float64."""
+    if (extreme := (numbers > 1e100) | ((numbers < 1e-100) & (numbers > 0))).any():
+        row, v = np.argwhere(extreme)[0]
+        raise ValueError(
+            f"variable {layout.variables[v]!r}, unit {plain(units[row])!r}: the {what} "
+            f"{numbers[row, v]:g} is outside 1e-100 to 1e100; rescale the data"
+        )
