@@ -24,7 +24,8 @@ def _driver() -> Any:
 
 def ask(arguments: dict[str, Any], seconds: float = 30) -> dict[str, Any] | str:
     """clamix's answers, or R's error message."""
-    return r.from_r(_driver()(r.to_r(arguments), seconds))
+    case = r.to_r(arguments)
+    return r.from_r(_driver()(case, seconds))
 
 
 def main() -> None:

@@ -38,6 +38,7 @@ def pytest_runtest_setup(item):
         pytest.fail(f"PYCLAMIX_REQUIRE_R is set, but {reason}")
     if reason or (item.get_closest_marker("live") and "clamix" in _lacking()):
         pytest.skip(reason or "clamix is not on R's library path")
+    cx.r.to_r(None)  # starts R through our bridge, before a test imports rpy2 itself
 
 
 def pytest_terminal_summary(terminalreporter):

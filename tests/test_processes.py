@@ -111,3 +111,9 @@ print(*{"matplotlib", "rpy2", "sklearn", "dask", "pooch"} & set(sys.modules))
 """
     words = run(code)
     assert "--leaders," in words and words[-1] == "loaded:"
+
+
+@pytest.mark.base_r
+def test_starting_r_leaves_the_library_path_of_child_processes_alone():
+    code = "import os, pyclamix as cx; cx.r.to_r(1); os.system('echo :$LD_LIBRARY_PATH')"
+    assert run(code, LD_LIBRARY_PATH="/nowhere") == [":/nowhere"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 import threading
 from functools import cache
@@ -35,6 +36,7 @@ class ClamixFailed(RuntimeError):
 @cache
 def _r() -> Any:
     """rpy2's low-level interface, which no converter of the user's has a say in."""
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     try:
         import rpy2.robjects  # noqa: F401  (starts R)
         from rpy2 import rinterface
@@ -42,6 +44,11 @@ def _r() -> Any:
         raise ImportError(
             f"rpy2 could not start R ({error}); `pyclamix doctor` says what to do"
         ) from error
+    finally:
+        # rpy2 puts R's folders there. Child processes, such as Dask's workers, would then load
+        # the system's libpython instead of their own.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        os.environ.update({} if libraries is None else {"LD_LIBRARY_PATH": libraries})
     return rinterface
 
 
