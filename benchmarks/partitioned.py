@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 
 import dask
 import dask.dataframe as dd
@@ -32,9 +32,14 @@ def _workers(memory: float) -> Iterator[Client]:
         yield client
 
 
+@cache
+def _mixture(rows: int) -> dict[str, pd.DataFrame]:
+    return made_up.dense(rows, 1, prefix=None)
+
+
 def _part(variable: str, number: int, rows: int) -> pd.DataFrame:
     """Made where it is needed. All parts draw from one mixture, each with noise of its own."""
-    table = made_up.dense(rows, 1, prefix=None)[variable]
+    table = _mixture(rows)[variable]
     noise = np.random.default_rng([number, ord(variable)]).uniform(0.8, 1.25, table.shape)
     return (table * noise).set_axis(pd.RangeIndex(number * rows, (number + 1) * rows))
 
@@ -70,8 +75,9 @@ def spilling() -> Iterator[Row]:
         workers = set(client.nthreads())
         data = cx.create_symData(_tables(parts, rows))
         ours, found = seconds(partial(run, data))
-        labels, local = np.asarray(found.labels), data.compute()
+        labels = np.asarray(found.labels)
         check(set(client.nthreads()) == workers, "a worker ran out of memory")
+    local = cx.create_symData({v: table.compute() for v, table in _tables(parts, rows).items()})
     theirs, expected = seconds(partial(run, local))
     check(np.array_equal(labels, expected.labels), "partitions")
     size = local.values.nbytes + local.weights.nbytes

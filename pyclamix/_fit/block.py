@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -153,22 +154,42 @@ def _offsets(data: AnyData) -> Shards[int]:
     return LocalShards([begin for begin, _ in part_bounds(data)])
 
 
+def _on_block(
+    part: SymData,
+    offset: int,
+    dissimilarity: Dissimilarity,
+    function: Callable[..., Any],
+    *args: Any,
+) -> Any:
+    return function(Block(part, offset, dissimilarity), *args)
+
+
+class _PassingBlocks(Shards[Block]):
+    """Blocks made for each pass. That costs little, and kept ones Dask would spill to disk."""
+
+    def __init__(self, data: AnyData, dissimilarity: Dissimilarity) -> None:
+        self._parts, self._shared = shards_of(data), (_offsets(data), dissimilarity)
+
+    def exchange(self, function: Callable[..., Any], *args: Any) -> tuple[Shards[Any], list[Any]]:
+        return self._parts.exchange(_on_block, *self._shared, function, *args)
+
+    def collect(self, function: Callable[..., Any], *args: Any) -> list[Any]:
+        return self._parts.collect(_on_block, *self._shared, function, *args)
+
+
 def blocks_of(data: AnyData, dissimilarity: Dissimilarity) -> Shards[Block]:
-    return shards_of(data).keep(Block, _offsets(data), dissimilarity)
-
-
-def _has_zeros(part: SymData, dissimilarity: Dissimilarity) -> bool:
-    return Block(part, 0, dissimilarity).has_zeros()
+    return _PassingBlocks(data, dissimilarity)
 
 
 def screened_blocks_of(
     data: AnyData, dissimilarity: Dissimilarity, voids: bool | None = None
 ) -> Shards[ScreenedBlock]:
     """Unless told, this finds out whether leaders of these units can have voids."""
-    parts = shards_of(data)
     if voids is None:
-        voids = any(dissimilarity.divides) and any(parts.collect(_has_zeros, dissimilarity))
-    return parts.keep(ScreenedBlock, _offsets(data), dissimilarity, voids)
+        voids = any(dissimilarity.divides) and any(
+            blocks_of(data, dissimilarity).collect(Block.has_zeros)
+        )
+    return shards_of(data).keep(ScreenedBlock, _offsets(data), dissimilarity, voids)
 
 
 def count_distinct(blocks: Shards[Block] | Shards[ScreenedBlock], enough: int) -> int:
