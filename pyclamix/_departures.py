@@ -15,6 +15,8 @@ EMPTY_CLUSTER = (
     "and may return one empty"
 )
 
+_NEED_SUMS = {"d2", "d4", "d6"}  # their leaders alone do not tell how clusters merge
+
 
 def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[str]:
     """The departures that follow from the input alone."""
@@ -32,7 +34,7 @@ def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[
                 f"under {name} it replaces divisions by zeros in the data with a penalty of 1e6 "
                 "or with 0 (the KT data types avoid zeros)"
             )
-        if tree and data._of_clusters and name in ("d2", "d4", "d6"):
+        if tree and data._of_clusters and name in _NEED_SUMS:
             found.append(f"its {name} tree on leaders treats each as one unit and loses its sums")
         if name == "d1w" and not np.allclose(values.sum(axis=1), data.weights[:, v]):
             found.append("its d1w divides values by their weight, but these are not frequencies")
@@ -75,7 +77,7 @@ def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
 
 
 def advise_on_leaders(data: SymData, dissimilarity: Dissimilarity) -> None:
-    lossy = {"d2", "d4", "d6"} & set(dissimilarity.types)
+    lossy = _NEED_SUMS & set(dissimilarity.types)
     if lossy and data._of_clusters and not dissimilarity.clamix and data.sums is None:
         warn(
             f"these leaders do not carry their clusters' sums, so a tree on them is not exact "

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyclamix._checks import listing
 from pyclamix._cli import parquet
-from pyclamix._cli.settings import Settings, assignments, by_variable, names, number
+from pyclamix._cli.settings import Settings, assignment, assignments, by_variable, names, number
 from pyclamix._data.aggregate import aggregate
 from pyclamix._data.create import Alpha, check_alpha, create_symData
 from pyclamix._data.layout import Layout
@@ -51,7 +51,7 @@ def load(settings: Settings) -> Input:
     options = Options(settings.encoding, sep, settings.decimal, settings.header, settings.sheet)
     where: dict[str, list[str]] = {}
     for entry in settings.where:
-        [(column, value)] = assignments("--where", [entry]).items()
+        column, value = assignment("--where", entry)
         where.setdefault(column, []).append(value)
     if settings.scheduler and not settings.files[0].is_dir():
         raise ValueError("--scheduler is for a folder of Parquet records")
@@ -95,7 +95,7 @@ def _missing(settings: Settings, variables: list[str]) -> dict[str, list[str]]:
     everywhere = names([entry for entry in settings.missing if "=" not in entry])
     codes = {name: list(everywhere) for name in variables}
     for entry in (entry for entry in settings.missing if "=" in entry):
-        [(column, text)] = assignments("--missing", [entry]).items()
+        column, text = assignment("--missing", entry)
         if column not in codes:
             raise ValueError(f"--missing names {column!r}, not one of {listing(variables)}")
         codes[column] += names([text])

@@ -66,12 +66,15 @@ def names(given: list[str]) -> list[str]:
     return [part.replace("\0", ",").strip() for part in parts if part.strip()]
 
 
+def assignment(flag: str, entry: str) -> tuple[str, str]:
+    name, equals, value = entry.partition("=")
+    if not equals:
+        raise ValueError(f"{flag} takes NAME=VALUE, not {entry!r}")
+    return name.strip(), value.strip()
+
+
 def assignments(flag: str, given: list[str]) -> dict[str, str]:
-    """NAME=VALUE entries."""
-    for entry in given:
-        if "=" not in entry:
-            raise ValueError(f"{flag} takes NAME=VALUE, not {entry!r}")
-    return {name.strip(): value.strip() for name, _, value in (e.partition("=") for e in given)}
+    return dict(assignment(flag, entry) for entry in given)
 
 
 def by_variable(flag: str, given: str, convert: Callable[[str], T]) -> list[T] | dict[str, T]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -56,6 +57,11 @@ def fault(column: pd.Series, rows: np.ndarray, problem: str) -> ValueError:
     return ValueError(f"{place}: {value} {problem}{others}")
 
 
+def without_codes(numbers: Floats, codes: Sequence[str]) -> Floats:
+    """With NaN for the missing-value codes, however they were spelt."""
+    return np.where(np.isin(numbers, pd.to_numeric(list(codes), errors="coerce")), np.nan, numbers)
+
+
 def as_numbers(column: pd.Series, missing: tuple[str, ...] = ()) -> Floats:
     """A column's numbers, with NaN where it is missing or holds a missing-value code."""
     if column.dtype.kind in "fiub":
@@ -67,11 +73,7 @@ def as_numbers(column: pd.Series, missing: tuple[str, ...] = ()) -> Floats:
         if (text := np.isnan(parsed) & ~declared).any():
             raise fault(column, np.append(text, False)[codes], "is not a number")
         numbers = np.append(parsed, np.nan)[codes]
-    if missing:
-        numbers = np.where(
-            np.isin(numbers, pd.to_numeric(missing, errors="coerce")), np.nan, numbers
-        )
-    return np.asarray(numbers)
+    return without_codes(numbers, missing) if missing else np.asarray(numbers)
 
 
 def _short_numbers(numbers: tuple[float, ...]) -> list[str]:

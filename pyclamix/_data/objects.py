@@ -111,7 +111,7 @@ class Summary(str):
 
 def summary(object: SymData | PartitionedSymData) -> str:
     """A SymData's size, type, and variables with all their categories, as text to print."""
-    lines = printing.outline(check_data(object)).splitlines()[:1]
+    lines = [printing.title(check_data(object))]
     for (variable, names, _), alpha in zip(object._layout, object.alpha, strict=True):
         lines.append(f"{variable} (alpha {alpha:.4g}): {listing([*names, 'num'], len(names) + 1)}")
     return Summary("\n".join(lines))

@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 _SHOWN = 5
 
 
-def _title(data: SymData | PartitionedSymData) -> str:
+def title(data: SymData | PartitionedSymData) -> str:
     return f"symData: {len(data):,} units x {len(data.variables)} variables, type {data.type}"
 
 
 def outline(data: SymData | PartitionedSymData) -> str:
-    lines = [_title(data)]
+    lines = [title(data)]
     for (variable, names, _), alpha in zip(data._layout, data.alpha, strict=True):
         lines.append(f"  {variable} (alpha {alpha:.4g}), {len(names)} categories: ")
         lines[-1] += listing(names, _SHOWN)
@@ -39,4 +39,4 @@ def as_html(data: SymData) -> str:
         frame.insert(frame.shape[1], "weight", head.weights[:, v], allow_duplicates=True)
     table = pd.concat(frames, axis=1).to_html(max_cols=24, float_format="{:.4g}".format)
     rest = f"<p>and {len(data) - _SHOWN:,} more units</p>" if len(data) > _SHOWN else ""
-    return f"<div><p><b>{escape(_title(data))}</b></p>{table}{rest}</div>"
+    return f"<div><p><b>{escape(title(data))}</b></p>{table}{rest}</div>"

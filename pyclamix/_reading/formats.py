@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._checks import listing
+from pyclamix._data.create import named_tables
 from pyclamix._data.symdata import SymData
 from pyclamix._extras import require
 from pyclamix._files import PathLike
@@ -141,7 +142,7 @@ def _r_file(path: Path, options: Options) -> list[Sheet] | SymData:
 
     content, _ = read_either(path, options.encoding)
     if isinstance(content, list):
-        content = {f"V{number}": item for number, item in enumerate(content, start=1)}
+        content = named_tables(content)
     objects = _chosen(
         path, content if isinstance(content, dict) else {path.stem: content}, options.sheet
     )
@@ -154,8 +155,7 @@ def _r_file(path: Path, options: Options) -> list[Sheet] | SymData:
         if names and isinstance(chosen := objects[names[0]], SymData):
             return chosen
         if names:
-            numbered = enumerate(chosen, start=1)
-            objects = chosen if isinstance(chosen, dict) else {f"V{n}": t for n, t in numbered}
+            objects = named_tables(chosen)
             break
     tables = {name: pd.DataFrame(value) for name, value in objects.items() if is_table(value)}
     if not tables:

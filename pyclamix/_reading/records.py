@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._checks import listing
+from pyclamix._data.coding import without_codes
 from pyclamix._data.symdata import SymData
 from pyclamix._files import PathLike
 from pyclamix._reading import numbers, suspicions
@@ -135,8 +136,8 @@ def _is_identifier(cell: Any) -> bool:
 
 
 def _narrowed(values: np.ndarray, codes: list[str]) -> np.ndarray:
-    """Without the missing-value codes, however they were spelt, and as integers if they all are."""
-    values = np.where(np.isin(values, pd.to_numeric(codes, errors="coerce")), np.nan, values)
+    """Without the missing-value codes, and as integers if they all are."""
+    values = without_codes(values, codes)
     whole = (np.abs(values) < 2**53).all() and (values == np.round(values)).all()
     return values.astype(np.int64) if whole else values
 

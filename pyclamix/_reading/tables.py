@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._checks import listing
+from pyclamix._data.layout import numbered
 from pyclamix._data.symdata import SymData
 from pyclamix._files import PathLike
 from pyclamix._reading import numbers, suspicions
@@ -158,7 +159,7 @@ def _unit_columns(sheet: Sheet, selection: Selection) -> tuple[list[int], list[i
 
 def _units(sheet: Sheet, columns: list[int]) -> pd.Index:
     if not columns:
-        return pd.Index([str(number) for number in range(1, len(sheet.cells) + 1)])
+        return pd.Index(numbered("", len(sheet.cells)))
     texts = []
     for at in columns:
         labelled = sheet.cells[at].map(sheet.labels.get(at, {})).astype(object)

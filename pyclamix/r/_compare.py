@@ -70,7 +70,7 @@ def compare(
             return _our_side(data, maxL, type, rules, RStream(seed, sample_kind)), caught
 
     run_ours(rules)  # so that the time is not that of compiling
-    ours, notes = run_ours(rules)
+    ours, _ = run_ours(rules)
     if theirs is None:
         try:
             theirs = _their_side(data, maxL, type, seed, sample_kind, timeout)
@@ -85,12 +85,11 @@ def compare(
             nothing = Side(None, None, None)
             return Comparison(False, table, None, None, "R gave no result", reason, nothing, ours)
 
-    if rules == "paper":
-        notes = run_ours("clamix")[1]
+    notes = run_ours("clamix")[1] if rules == "paper" else []
     departures = [
         departure
         for note in notes
-        if rules == "paper" and note.category is DepartureWarning
+        if note.category is DepartureWarning
         for departure in named_in(str(note.message))
     ]
     fallback = _UNKNOWN if saved is None else _OTHER_INPUT
