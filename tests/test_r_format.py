@@ -59,13 +59,21 @@ PARTLY = [
     "list(sum, 1i)",
     "setNames(1:2, c('a', NA))", "ftable(Titanic)", "lm(mpg ~ wt, mtcars)",
 ]  # fmt: skip
-HOW = ["", ", ascii = TRUE", ", ascii = NA", ", version = 2", ", compress = 'bzip2'"]
+SAVE = "save(x, file = a)"
+HOW = [
+    SAVE,
+    "save(x, file = a, ascii = TRUE)",
+    # What save(ascii = NA) wrote until R 4.6 refused it: doubles as hexadecimal text.
+    "cat('RDA3\\n', rawToChar(serialize(pairlist(x = x), NULL, ascii = NA)), file = a, sep = '')",
+    "save(x, file = a, version = 2)",
+    "save(x, file = a, compress = 'bzip2')",
+]
 
 
-def _there_and_back(R, folder, code, seed=1, how=""):
+def _there_and_back(R, folder, code, seed=1, how=SAVE):
     """Whether R gets back what it wrote, and the warnings on the way."""
     paths = {"a": str(folder / "a.RData"), "b": str(folder / "b.RData")}
-    R(f"set.seed({seed}); n <- sample(2:9, 1); x <- {code}; save(x, file = a{how})", **paths)
+    R(f"set.seed({seed}); n <- sample(2:9, 1); x <- {code}; {how}", **paths)
     with warnings.catch_warnings(record=True, action="always") as caught:
         r.write_rdata(paths["b"], r.read_rdata(paths["a"]))
     assert all(isinstance(warning.message, cx.DataWarning) for warning in caught)
@@ -228,3 +236,14 @@ def test_an_encoding_and_an_inertia_are_stored_in_format_2(data, tmp_path):
     assert_same(r.read_rdata(tmp_path / "x.RData"), stored)
     for item in stored.values():
         assert to_value(item).attributes["pyclamix"].fields["version"].data == [2]
+
+
+@pytest.mark.base_r
+@pytest.mark.parametrize("mark", [".", ",", "'"])
+def test_deferred_strings_keep_their_decimal_mark(R, tmp_path, mark):
+    path = tmp_path / "strings.rds"
+    code = """before <- options(OutDec = mark); on.exit(options(before))
+        saveRDS(as.character(c(1.5, -2.25e-20, 3, NA)), path, compress = FALSE)"""
+    R(code, mark=mark, path=str(path))
+    assert b"deferred_string" in path.read_bytes()
+    assert r.read_rds(path) == [f"1{mark}5", f"-2{mark}25e-20", "3", None]

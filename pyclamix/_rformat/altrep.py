@@ -25,8 +25,10 @@ def expand(name: str, state: RValue) -> RValue:
     if source.kind == "integer":
         return strings(None if x == MISSING_INTEGER else str(x) for x in source.data.tolist())
     missing = np.isnan(source.data) & (source.data.view(np.uint64) & 0xFFFFFFFF == 1954)
+    # R keeps the options that were in force: scipen, and as its attribute any other decimal mark.
+    mark = (scipen.strings("OutDec") or ["."])[0]
     return strings(
-        None if gap else _as_character(x, int(scipen.data[0]))
+        None if gap else _as_character(x, int(scipen.data[0])).replace(".", mark)
         for x, gap in zip(source.data.tolist(), missing, strict=True)
     )
 
