@@ -30,14 +30,20 @@ def _lacking():
     return {part: f"{part}: {detail}" for part, ok, detail in examine() if not ok}
 
 
+def needs(reason):
+    """Skip a test for want of a part of R, unless all of them must be there."""
+    if os.environ.get("PYCLAMIX_REQUIRE_R"):
+        pytest.fail(f"PYCLAMIX_REQUIRE_R is set, but {reason}")
+    pytest.skip(reason)
+
+
 def pytest_runtest_setup(item):
     if not (item.get_closest_marker("base_r") or item.get_closest_marker("live")):
         return
-    reason = _lacking().get("R") or _lacking().get("rpy2")
-    if reason and os.environ.get("PYCLAMIX_REQUIRE_R"):
-        pytest.fail(f"PYCLAMIX_REQUIRE_R is set, but {reason}")
-    if reason or (item.get_closest_marker("live") and "clamix" in _lacking()):
-        pytest.skip(reason or "clamix is not on R's library path")
+    if reason := _lacking().get("R") or _lacking().get("rpy2"):
+        needs(reason)
+    if item.get_closest_marker("live") and "clamix" in _lacking():
+        pytest.skip("clamix is not on R's library path")
     cx.r.to_r(None)  # starts R through our bridge, before a test imports rpy2 itself
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import pyclamix as cx
 from pyclamix._leaders.driver import Problem
+from tests.conftest import needs
 
 
 @pytest.fixture
@@ -47,6 +48,8 @@ def test_resamples_go_through_leaders_if_the_result_did(points, monkeypatch):
 @pytest.mark.parametrize("outlier", [False, True])
 def test_jaccard_equals_clusterboots_on_the_same_resamples(points, outlier, R):
     """R's stream is ours, and a search that finds the optimum needs none of it."""
+    if not R('requireNamespace("fpc", quietly = TRUE)'):
+        needs("R's package fpc is not installed")
     points = np.vstack([points[25:70], [[0.5, 19.5]]]) if outlier else points
     theirs = R(
         """
