@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 
-from pyclamix._utils.arrays import Ints
+from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice, check_count
 
 SAMPLE_KINDS = ("Rejection", "Rounding")
@@ -17,7 +17,7 @@ class RStream:
 
     def __init__(self, seed: int, sample_kind: str = "Rejection") -> None:
         word = check_count("seed", seed, -_LARGEST_SEED, 2**32 - 1)
-        self._rounds = check_choice("sample_kind", sample_kind, SAMPLE_KINDS) == "Rounding"
+        self.rounds = check_choice("sample_kind", sample_kind, SAMPLE_KINDS) == "Rounding"
         words = []
         for _ in range(51 + 624):
             word = (69069 * word + 1) % 2**32
@@ -27,25 +27,47 @@ class RStream:
         self._bits.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": 624}}
         self._lock = threading.Lock()
 
+    def uniform(self, size: int) -> Floats:
+        """`runif(size)`."""
+        with self._lock:
+            return self._bits.random_raw(size) * 2.0**-32
+
     def sample(self, k: int, size: int) -> Ints:
         """`sample(1:k, size, replace = TRUE)`."""
-        with self._lock:
-            if self._rounds:
-                return (self._bits.random_raw(size) * 2.0**-32 * k).astype(np.int64) + 1
-            return self._reject(k, size) + 1
-
-    def _reject(self, k: int, size: int) -> Ints:
-        width = (k - 1).bit_length()
+        if self.rounds:
+            return (self.uniform(size) * k).astype(np.int64) + 1
         drawn = [np.empty(0, np.int64)]
-        while size:  # never more than are still missing, so that the stream stops where R's does
-            pieces = self._bits.random_raw((size, width // 16 + 1)).astype(np.int64) >> 16
-            values = np.zeros(size, np.int64)
-            for piece in pieces.T:
-                values = (values << 16) | piece
-            values &= (1 << width) - 1
-            drawn.append(values[values < k])
-            size -= len(drawn[-1])
-        return np.concatenate(drawn)
+        with self._lock:
+            # Never more candidates than are still missing, so that the stream stops where R's does.
+            while size:
+                candidates = self._candidates((k - 1).bit_length(), size)
+                drawn.append(candidates[candidates < k])
+                size -= len(drawn[-1])
+        return np.concatenate(drawn) + 1
+
+    def below_falling_bounds(self, k: int, size: int) -> list[int]:
+        """A number below k, one below k - 1, and so on: the draws without replacement."""
+        if self.rounds:
+            return (self.uniform(size) * np.arange(k, k - size, -1)).astype(np.int64).tolist()
+        drawn: list[int] = []
+        with self._lock:
+            while missing := size - len(drawn):
+                bound = k - len(drawn)
+                width = (bound - 1).bit_length()
+                # Once the bound has fallen to a power of two, candidates have a bit less.
+                at_this_width = bound - (1 << width) // 2
+                for candidate in self._candidates(width, min(missing, at_this_width)).tolist():
+                    if candidate < k - len(drawn):
+                        drawn.append(candidate)
+        return drawn
+
+    def _candidates(self, width: int, size: int) -> Ints:
+        """Numbers of `width` bits. R makes them from the upper 16 bits of the generator's words."""
+        pieces = self._bits.random_raw((size, width // 16 + 1)).astype(np.int64) >> 16
+        values = np.zeros(size, np.int64)
+        for piece in pieces.T:
+            values = (values << 16) | piece
+        return values & ((1 << width) - 1)
 
     def generator(self) -> np.random.Generator:
         """A NumPy generator seeded from this stream, for the draws that R does not make."""
@@ -59,7 +81,7 @@ _global: RStream | None = None
 
 
 def set_seed(seed: int, sample_kind: str = "Rejection") -> None:
-    """Start the stream that `leaderSO` draws from, as R's `set.seed` does.
+    """Start the stream that `leaderSO` and `r.sample` draw from, as R's `set.seed` does.
 
     Args:
         seed: A whole number.

@@ -1,10 +1,11 @@
-"""The bridge to R: its files without R, and the original clamix through rpy2."""
+"""The bridge to R: its files and its `sample` without R, and the original clamix through rpy2."""
 
 from pyclamix._storage.files import read_rdata, read_rds, write_rdata, write_rds
 from pyclamix._storage.lists import RList
 from pyclamix.r._compare import compare
 from pyclamix.r._comparison import Comparison
 from pyclamix.r._live import from_r, hclustSO, leaderSO, to_r
+from pyclamix.r._sample import sample
 
 __all__ = [
     "Comparison",
@@ -15,6 +16,7 @@ __all__ = [
     "leaderSO",
     "read_rdata",
     "read_rds",
+    "sample",
     "to_r",
     "write_rdata",
     "write_rds",
