@@ -169,11 +169,13 @@ def test_the_total_is_named():
 
 def test_speccontrasts_normalises_both_leaders():
     data = cx.create_symData({"A": A}, "fDist")
-    found = cx.specContrasts(cx.computeTotal(data), data.SOs["q"], "A")
+    with pytest.warns(cx.DataWarning, match="R's specContrasts gives other numbers"):
+        found = cx.specContrasts(cx.computeTotal(data), data.SOs["q"], "A")
     assert found.specificity == pytest.approx(0.4)
     assert found.contrasts.tolist() == pytest.approx([1 / 0.6, -np.inf])
     unnormalised = cx.SymObject({"A": [0.3, 0.9, 7]})  # as the leaders of d2 to d6 are
-    assert cx.specContrasts(unnormalised, data.SOs["p"], 1).specificity == pytest.approx(0)
+    with pytest.warns(cx.DataWarning, match="rs sum to 1.2 and those of rc to 4"):
+        assert cx.specContrasts(unnormalised, data.SOs["p"], 1).specificity == pytest.approx(0)
     with pytest.raises(ValueError, match="j must be .* from 1 to 1"):
         cx.specContrasts(unnormalised, unnormalised, 0)
 
