@@ -36,10 +36,12 @@ wheel-demo: .venv/base
 	PYTHONPATH=site "$(CURDIR)/$(BIN)/python" -m pyclamix demo >output.txt && head -n 9 output.txt
 
 # The rpy2 that fits the R that is installed. Without R, the tests that need it are skipped.
+# rpy2 3.5 must go first: pip would remove it last, and with it the files of its successor.
 rpy2: .venv/dev
+	@$(BIN)/pip show -qq rpy2-rinterface || $(BIN)/pip uninstall -qq -y rpy2
 	@wanted=$$($(BIN)/python -c "from pyclamix.r._installation import fitting_rpy2, r_version; \
-	r = r_version(); print(fitting_rpy2(r) if r else str())"); \
-	if [ -n "$$wanted" ]; then $(PIP) "$$wanted" || echo "Could not install $$wanted; going on."; fi
+	r = r_version(); print(*fitting_rpy2(r) if r else [])"); \
+	if [ -n "$$wanted" ]; then $(PIP) $$wanted || echo "Could not install $$wanted; going on."; fi
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

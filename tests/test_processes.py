@@ -154,3 +154,33 @@ print(*{"matplotlib", "rpy2", "sklearn", "dask", "pooch"} & set(sys.modules))
 def test_starting_r_leaves_the_library_path_of_child_processes_alone():
     code = "import os, pyclamix as cx; cx.r.to_r(1); os.system('echo :$LD_LIBRARY_PATH')"
     assert run(code, LD_LIBRARY_PATH="/nowhere") == [":/nowhere"]
+
+
+def _stand_in_for_rpy2(folder, robjects):
+    (folder / "rpy2").mkdir()
+    (folder / "rpy2/__init__.py").write_text("rinterface = None")
+    (folder / "rpy2/robjects.py").write_text(robjects)
+    return f"import sys; sys.path.insert(0, {str(folder)!r})\n"
+
+
+@pytest.mark.base_r
+def test_an_rpy2_that_would_end_python_gives_an_error(tmp_path):
+    fatal = "import os; os.write(2, b'Fatal error: unable to initialize the JIT'); os._exit(2)"
+    code = """import pyclamix as cx
+try:
+    cx.r.to_r(1)
+except ImportError as error:
+    print(error)"""
+    printed = " ".join(run(_stand_in_for_rpy2(tmp_path, fatal) + code))
+    assert "unable to initialize the JIT" in printed and "pip uninstall rpy2" in printed
+
+
+@pytest.mark.base_r
+def test_only_rpy2s_harmless_messages_are_kept_from_users(tmp_path):
+    talk = """import logging, sys
+r = None
+logging.basicConfig(stream=sys.stdout, format="%(message)s")
+for text in ("Error importing in API mode: ...", "Trying to import in ABI mode.", "other"):
+    logging.getLogger("rpy2.rinterface_lib.openrlib").warning(text)"""
+    code = "from pyclamix.r import _live; _live._r()"
+    assert run(_stand_in_for_rpy2(tmp_path, talk) + code) == ["other"]

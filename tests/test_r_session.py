@@ -6,6 +6,8 @@ import signal
 import sys
 import threading
 import time
+import tomllib
+import warnings
 from contextlib import nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
@@ -20,6 +22,7 @@ from pyclamix._cli.main import run
 from pyclamix._utils.rng import RStream
 from pyclamix.r import _installation
 from tests import made_up
+from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyclamix.DepartureWarning")
 
@@ -83,7 +86,7 @@ def test_compare_names_the_departure(data):
 @pytest.mark.live
 def test_a_cycle_meets_the_time_limit():
     data = cx.create_symData(made_up.sparse(24, 2))
-    with pytest.raises(TimeoutError, match="stopped after 0.5 s"):
+    with pytest.raises(TimeoutError, match="stopped after 0.5 s.* cycle for ever"):
         r.leaderSO(data, 3, type="d2", seed=4, timeout=0.5)
     report = r.compare(data, 3, "d2", seed=4, timeout=0.5)
     assert not report.ok and "cycles without end" in report.reason
@@ -165,11 +168,25 @@ def test_doctor_with_a_mismatched_rpy2_and_no_clamix(monkeypatch):
     monkeypatch.setattr(_installation.metadata, "version", lambda name: "3.6.9")
     found, rpy2, clamix = _installation.examine()
     assert found.ok and not rpy2.ok and not clamix.ok
-    assert (
-        "R_getVar" in rpy2.detail and "rpy2==3.5.17" in rpy2.detail and "R-Forge" in clamix.detail
-    )
-    assert _installation.fitting_rpy2("4.5.1") == "rpy2>=3.6"
-    assert _installation.fitting_rpy2("4.6.0") == "rpy2>=3.6.7"
+    assert "R_getVar" in rpy2.detail and '"rpy2>=3.6.5,<3.6.7"' in rpy2.detail
+    assert "R-Forge" in clamix.detail
+
+
+@pytest.mark.parametrize(
+    ("version", "extra"),
+    [("4.2.2", "r"), ("4.4.3", "r"), ("4.5.1", "r-latest"), ("4.6.0", "r-latest")],
+)
+def test_doctor_advises_what_our_extras_ask_for(version, extra):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert _installation.fitting_rpy2(version) == project["optional-dependencies"][extra]
+
+
+@pytest.mark.live
+def test_only_the_leaders_method_is_said_to_cycle():
+    data = cx.create_symData(made_up.dense(400, 1))
+    with pytest.raises(TimeoutError, match="may need longer") as caught:
+        r.hclustSO(data, timeout=0.2)
+    assert "cycle" not in str(caught.value)
 
 
 @pytest.mark.live
@@ -267,3 +284,17 @@ def test_doctor_finds_an_r_that_is_only_in_the_registry(monkeypatch, tmp_path, h
     assert _installation.r_version() == "4.4.1"
     registry.HKEY_CURRENT_USER = registry.HKEY_LOCAL_MACHINE = "empty"
     assert _installation.r_version() is None
+
+
+@pytest.mark.live
+@pytest.mark.parametrize("type", ["d1", "d1w", "d3", "d5"])
+@pytest.mark.parametrize("data_type", ["pDist", "rDist", "pDist.KT", "fDist"])
+def test_speccontrasts_warns_exactly_where_r_differs(R, tables, data_type, type):
+    data = cx.create_symData(tables, data_type)
+    merged = cx.hclustSO(data, type).leaders
+    for whole in (merged[-1], cx.computeTotal(data)):
+        for cluster in (merged[30], data.SOs[0]):
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                ours = cx.specContrasts(whole, cluster, 2)
+            theirs = R("unname(unlist(clamix::specContrasts(a, b, 2)))", a=whole, b=cluster)
+            assert np.allclose(np.hstack(ours), theirs, rtol=1e-9, atol=0) == (not caught)

@@ -17,6 +17,9 @@ GET_CLAMIX = (
     "it where R's .libPaths() looks; it needs R's package cluster (Debian: r-cran-cluster)"
 )
 
+# It takes a name from the module, since an upgrade from rpy2 3.5 can leave only empty folders.
+_START_R = "import sys; sys.path[:] = sys.argv[1:]; from rpy2.robjects import r"
+
 
 class Finding(NamedTuple):
     part: str
@@ -72,31 +75,41 @@ def r_version() -> str | None:
     return _ask_r("cat(format(getRversion()))")
 
 
-def fitting_rpy2(version: str) -> str:
-    """What pip is to install for this R. From 3.6.7, rpy2 calls R_getVar, which came with R 4.5."""
+def fitting_rpy2(version: str) -> list[str]:
+    """What pip is to install for this R: our extra `r` or `r-latest`."""
     release = tuple(map(int, version.split(".")[:2]))
-    if release >= (4, 5):
-        return "rpy2>=3.6.7" if release >= (4, 6) else "rpy2>=3.6"
-    return ".[r]" if sys.platform == "win32" else "rpy2==3.5.17"  # 3.6.5 mends Windows
+    if release >= (4, 5):  # from 3.6.7, rpy2 calls R_getVar, which came with R 4.5
+        return ["rpy2>=3.6.7"]
+    return ["rpy2>=3.6.5,<3.6.7", "rpy2-rinterface<3.6.6"]
 
 
 def _package_version(name: str) -> str | None:
     return _ask_r("cat(getNamespaceVersion(commandArgs(TRUE)))", name)
 
 
-def _rpy2(r: str | None) -> Finding:
-    advice = f'pip install "{fitting_rpy2(r)}"' if r else "install R first"
+def rpy2_fault() -> str | None:
+    """Why rpy2 cannot start R, and what to do; None if it can.
+
+    It is tried in another process, because an rpy2 that was built for another R ends its own.
+    """
+    worked, line = _run([sys.executable, "-c", _START_R, *sys.path])
+    if worked:
+        return None
+    if (r := r_version()) is None:
+        return "has no R to start: install R first"
+    # Without --no-cache-dir, pip would reuse the build that it made for another R.
+    install = " ".join(["pip install --no-cache-dir", *(f'"{name}"' for name in fitting_rpy2(r))])
     try:
         version = metadata.version("rpy2")
     except metadata.PackageNotFoundError:
-        return Finding("rpy2", False, f"not installed: {advice}")
-    if r is None:
-        return Finding("rpy2", False, f"{version} is installed, but has no R to start")
-    worked, line = _run([sys.executable, "-c", "import rpy2.robjects"])
-    if worked:
-        return Finding("rpy2", True, version)
-    repair = f"pip uninstall rpy2 rpy2-rinterface rpy2-robjects, and then {advice}"
-    return Finding("rpy2", False, f"{version} does not work with R {r} ({line}): {repair}")
+        return f"is not installed: {install}"
+    repair = f"pip uninstall rpy2 rpy2-rinterface rpy2-robjects, and then {install}"
+    return f"{version} does not work with R {r} ({line or 'it crashes'}): {repair}"
+
+
+def _rpy2() -> Finding:
+    fault = rpy2_fault()
+    return Finding("rpy2", not fault, fault or metadata.version("rpy2"))
 
 
 def _arithmetic() -> str:
@@ -111,7 +124,7 @@ def examine() -> list[Finding]:
     if r is None:
         where = "in R_HOME" if os.environ.get("R_HOME") else "on the PATH"
         detail = f"no Rscript {where}: install R (Debian: r-base-dev), or point R_HOME at it"
-        return [Finding("R", False, detail), _rpy2(r), Finding("clamix", False, "needs R")]
+        return [Finding("R", False, detail), _rpy2(), Finding("clamix", False, "needs R")]
     clamix = _package_version("clamix")
     if clamix is None and _package_version("cluster") is None:
         detail = f"R's package cluster is missing. Install that first, then clamix. {GET_CLAMIX}"
@@ -123,7 +136,7 @@ def examine() -> list[Finding]:
         )
     return [
         Finding("R", True, f"{r}; {_arithmetic()}"),
-        _rpy2(r),
+        _rpy2(),
         Finding("clamix", clamix == "1.03", detail),
     ]
 

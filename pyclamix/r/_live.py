@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import signal
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -26,7 +28,7 @@ from pyclamix._utils.errors import InputError
 from pyclamix._utils.rng import SAMPLE_KINDS, fresh_seed
 from pyclamix.hierarchical import Tree
 from pyclamix.leaders import LeadersResult
-from pyclamix.r._installation import GET_CLAMIX
+from pyclamix.r._installation import GET_CLAMIX, rpy2_fault
 
 TIME_LIMIT = 900.0
 
@@ -37,9 +39,20 @@ class ClamixFailed(RuntimeError):
     """The original stopped with an error."""
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """An rpy2 without its compiled part says so twice, and then works all the same."""
+    return not record.getMessage().startswith(
+        ("Error importing in API mode", "Trying to import in ABI mode")
+    )
+
+
 @cache
 def _r() -> Any:
     """rpy2's low-level interface, which no converter of the user's has a say in."""
+    r_runs_already = sys.modules.get("rpy2.robjects") is not None
+    if not r_runs_already and (fault := rpy2_fault()):
+        raise ImportError(f"rpy2 {fault}")
+    logging.getLogger("rpy2.rinterface_lib.openrlib").addFilter(_is_news)
     libraries = os.environ.get("LD_LIBRARY_PATH")
     try:
         import rpy2.robjects  # noqa: F401  (starts R)
@@ -185,10 +198,10 @@ def run(
     if "missing" in outcome:
         raise ImportError(f"R could not load clamix. {GET_CLAMIX}")
     if "error" in outcome and outcome["seconds"] >= 0.99 * timeout:
-        raise TimeoutError(
-            f"R's {name} was stopped after {timeout:g} s. It may need longer (raise the timeout), "
-            "or cycle for ever, as it can on data with zeros under d2, d4, d5 and d6"
-        )
+        cause = "It may need longer (raise the timeout)"
+        if name == "leaderSO":
+            cause += ", or cycle for ever, as it can on data with zeros under d2, d4, d5 and d6"
+        raise TimeoutError(f"R's {name} was stopped after {timeout:g} s. {cause}")
     if "value" not in outcome:
         raise ClamixFailed(f"R's {name} failed: {outcome.get('error', 'its result is faulty')}")
     return outcome["value"], outcome["seconds"]
