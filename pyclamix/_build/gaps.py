@@ -47,4 +47,4 @@ def without_blank(data: SymData, empty: Flags) -> SymData:
 
 def settle_empty(data: SymData, empty: Flags, drop_empty: bool) -> SymData:
     report_gaps(find_gaps(data, empty), len(data), data.type, drop_empty)
-    return without_blank(data, empty)
+    return without_blank(data, empty)._names_checked()

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data import printing
-from pyclamix._data.align import by_unit, new_names
+from pyclamix._data.align import by_unit, is_default, new_names
 from pyclamix._data.counts import (
     is_smoothed,
     normalise,
@@ -21,6 +21,7 @@ from pyclamix._data.counts import (
 )
 from pyclamix._data.layout import Layout
 from pyclamix._data.parts import InParts
+from pyclamix._data.row_names import warn_if_shifted
 from pyclamix._data.symobject import SymObject
 from pyclamix._data.symobjects import SymObjects, UnitName
 from pyclamix._data.weights import (
@@ -81,6 +82,7 @@ class SymData(InParts):
     _pooled: Floats | None = None  # (n, K) leaders' `_weighted_shares`, where their sums lack them
     _weight_rules: Mapping[str, WeightRule] | None = None  # by variable, after `weights=`
     _former_type: str | None = None  # before `as_symData` called it "gDist"
+    _numbered_by_r: bool = False  # the units are the rows of R's table without row names
 
     def __post_init__(self) -> None:
         fields = {name: frozen(array) for name, array in self._arrays().items()}
@@ -145,7 +147,7 @@ class SymData(InParts):
             >>> ages.subset(["Chad", "Japan"], "2020").values.shape
             (2, 18)
         """
-        data = self if units is None else self._take(self._rows(units))
+        data = self if units is None else self._take(self._rows(units))._names_checked()
         if variables is None:
             return data
         layout = self._layout
@@ -221,6 +223,7 @@ class SymData(InParts):
             coding=self.coding if layout == old else None,  # it names the records' own values
             _layout=layout,
             _weight_rules=rules,
+            _numbered_by_r=self._numbered_by_r and units is None,
         )
 
     def to_frames(self, what: str = "values") -> dict[str, pd.DataFrame]:
@@ -323,6 +326,13 @@ class SymData(InParts):
     def _take(self, rows: Any) -> SymData:
         changes: dict[str, Any] = {name: array[rows] for name, array in self._arrays().items()}
         return replace(self, units=self.units[rows], **changes)
+
+    def _names_checked(self) -> SymData:
+        """The data, after one warning if R would take its units for other rows."""
+        if not self._numbered_by_r or is_default(self.units):
+            return self
+        warn_if_shifted(self.units)
+        return replace(self, _numbered_by_r=False)
 
     def _rows(self, key: Any) -> Any:
         """Anything that picks units, as something that NumPy subscripts with."""

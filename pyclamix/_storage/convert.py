@@ -11,6 +11,7 @@ import pandas as pd
 from pyclamix._build.encoding import Encoding
 from pyclamix._data.entry import in_memory
 from pyclamix._data.partitioned import PartitionedSymData
+from pyclamix._data.row_names import numbered_by_r, with_row_names
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
 from pyclamix._data.symobjects import SymObjects
@@ -54,12 +55,13 @@ _WRITERS: dict[type, Callable[[Any], RValue]] = {
 }
 
 
-def to_python(value: RValue, source: str, *, whole: bool = True) -> Any:
+def to_python(value: RValue, source: str, *, whole: bool = True, row_names: bool = False) -> Any:
     """Convert what can be, and say in one warning what was left out.
 
     With `whole`, that includes all that R would not get back if the result were written again.
+    `row_names` is as in `read_rds`.
     """
-    reader = _Reader(whole)
+    reader = _Reader(whole, row_names)
     try:
         result = reader.read(value, "")
     except Unreadable as what:
@@ -86,8 +88,8 @@ def _class_of(value: RValue) -> str | None:
 
 
 class _Reader:
-    def __init__(self, whole: bool) -> None:
-        self.whole = whole
+    def __init__(self, whole: bool, row_names: bool) -> None:
+        self.whole, self.row_names = whole, row_names
         self.left_out: list[str] = []  # parts without a counterpart
         self.losses: list[str] = []  # parts whose counterpart does not hold all of them
 
@@ -106,7 +108,7 @@ class _Reader:
         # Without attributes a vector comes back as it was, except that a lone NA has no type here.
         if self.whole and (value.attributes or result is None or result is pd.NA):
             self.losses += losses(value, to_value(result), path)
-        return result
+        return with_row_names(result) if self.row_names and numbered_by_r(result) else result
 
     def read_ours(self, value: RValue) -> Any:
         if (name := _class_of(value)) is None:

@@ -14,12 +14,12 @@ from pyclamix._utils.files import PathLike, write_atomically
 
 
 def read_either(
-    path: PathLike, encoding: str | None = None, *, whole: bool = False
+    path: PathLike, encoding: str | None = None, *, whole: bool = False, row_names: bool = False
 ) -> tuple[Any, bool]:
-    """A file's content, and whether it is a workspace. `whole` is as in `to_python`."""
+    """A file's content, and whether it is a workspace. The keywords are as in `to_python`."""
     try:
         value, workspace = unserialize(Path(path).expanduser().read_bytes(), encoding)
-        return to_python(value, str(path), whole=whole), workspace
+        return to_python(value, str(path), whole=whole, row_names=row_names), workspace
     except InputError as error:
         error.place = str(path)
         error.args = (str(error),)
@@ -28,7 +28,7 @@ def read_either(
         raise InputError(str(error), place=str(path)) from error
 
 
-def read_rds(path: PathLike, *, encoding: str | None = None) -> Any:
+def read_rds(path: PathLike, *, encoding: str | None = None, row_names: bool = False) -> Any:
     """Read a file that R's `saveRDS` or `write_rds` wrote.
 
     One warning names what has no counterpart here, such as a function, and whatever else R would
@@ -37,6 +37,8 @@ def read_rds(path: PathLike, *, encoding: str | None = None) -> Any:
     Args:
         path: The file, in any of R's notations and compressions.
         encoding: For text in old files that do not name theirs.
+        row_names: Give tables without row names of their own those that R shows, "1", "2", ...,
+            instead of pandas' 0, 1, ... Then results on some of the rows can be joined back in R.
 
     Returns:
         The object: a SymData, a result, a DataFrame, an array, a dict or the like.
@@ -50,7 +52,7 @@ def read_rds(path: PathLike, *, encoding: str | None = None) -> Any:
         >>> len(cx.r.read_rds("ages.rds"))
         175
     """
-    content, workspace = read_either(path, encoding, whole=True)
+    content, workspace = read_either(path, encoding, whole=True, row_names=row_names)
     if workspace:
         raise InputError(
             f"{path} is a workspace, written by save()", remedy="read it with read_rdata"
@@ -58,7 +60,9 @@ def read_rds(path: PathLike, *, encoding: str | None = None) -> Any:
     return content
 
 
-def read_rdata(path: PathLike, *, encoding: str | None = None) -> dict[str, Any]:
+def read_rdata(
+    path: PathLike, *, encoding: str | None = None, row_names: bool = False
+) -> dict[str, Any]:
     """Read a workspace that R's `save` or `write_rdata` wrote. See `read_rds` for the arguments.
 
     Returns:
@@ -72,7 +76,7 @@ def read_rdata(path: PathLike, *, encoding: str | None = None) -> dict[str, Any]
         >>> cx.r.read_rdata("work.RData")["year"]
         2020
     """
-    value, workspace = read_either(path, encoding, whole=True)
+    value, workspace = read_either(path, encoding, whole=True, row_names=row_names)
     if not workspace:
         raise InputError(
             f"{path} holds one object, written by saveRDS()", remedy="read it with read_rds"

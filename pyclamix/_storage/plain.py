@@ -11,6 +11,7 @@ import pandas as pd
 
 from pyclamix._data.align import is_default
 from pyclamix._data.coding import as_text
+from pyclamix._data.row_names import numbered_by_r, warn_if_shifted
 from pyclamix._rformat.values import (
     MISSING_DOUBLE,
     MISSING_INTEGER,
@@ -150,9 +151,10 @@ def read_vector(value: RValue) -> Any:
     notes = {"array": True, "margins": dimnames.strings("names")}
     if dim is not None and len(dim.data) > 1:
         array = np.asarray(column).reshape(dim.data.astype(int), order="F")
-        return (
-            _noting(pd.DataFrame(array, *margins), value, **notes) if len(margins) == 2 else array
-        )
+        if len(margins) != 2:
+            return array
+        frame = pd.DataFrame(array, *margins)
+        return _noting(frame, value, **notes, automatic_rows=margins[0] is None)
     if (names := value.strings("names") or next(iter(margins), None)) is not None:
         series = pd.Series(column, restore_index(names, len(names), extras_of(value).get("units")))
         return _noting(series, value, **notes) if margins else series
@@ -180,6 +182,8 @@ def _write_array(table: pd.DataFrame | pd.Series) -> RValue:
 
 
 def write_series(series: pd.Series) -> RValue:
+    if numbered_by_r(series):
+        warn_if_shifted(series.index)
     if _notes(series).get("array"):
         return _write_array(series)
     value = write_column(series)
@@ -210,10 +214,15 @@ def read_frame(value: RValue, left_out: list[str], path: str) -> pd.DataFrame:
     given = value.attributes.get("names", strings([])).data
     missing_name = None in given and "NA" not in given  # as from table(useNA = "always")
     frame = frame.set_axis(index).set_axis(labels, axis=1)
-    return _noting(frame, value, numbered_rows=numbered, missing_name=missing_name)
+    automatic = is_default(index) and index.name is None
+    return _noting(
+        frame, value, numbered_rows=numbered, automatic_rows=automatic, missing_name=missing_name
+    )
 
 
 def write_frame(frame: pd.DataFrame) -> RValue:
+    if numbered_by_r(frame):
+        warn_if_shifted(frame.index)
     notes = _notes(frame)
     if notes.get("array"):
         dtypes = frame.dropna(axis=1, how="all").dtypes

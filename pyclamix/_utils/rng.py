@@ -30,7 +30,7 @@ class RStream:
     def uniform(self, size: int) -> Floats:
         """`runif(size)`."""
         with self._lock:
-            return self._bits.random_raw(size) * 2.0**-32
+            return self._bits.random_raw(size).astype(np.float64) * 2.0**-32
 
     def sample(self, k: int, size: int) -> Ints:
         """`sample(1:k, size, replace = TRUE)`."""
