@@ -4,22 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
-from pyclamix._data.conform import conformed
 from pyclamix._data.entry import check_data
-from pyclamix._data.objects import as_units
 from pyclamix._data.partitioned import AnyData
-from pyclamix._data.shards import Shards
-from pyclamix._data.symdata import SymData
-from pyclamix._engine import labels
 from pyclamix._engine.block import count_distinct
-from pyclamix._engine.dissimilarity import Dissimilarity, Type, resolve
-from pyclamix._engine.nearest import Targets
-from pyclamix._leaders.driver import Options, Problem
+from pyclamix._engine.dissimilarity import Type, resolve
+from pyclamix._leaders.driver import Options, Problem, given_start
 from pyclamix._leaders.result import LeadersResult
-from pyclamix._utils.arrays import Labels
-from pyclamix._utils.checks import check_choice, check_count, plain
+from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.rng import RandomState, stream_for
 
@@ -94,27 +85,8 @@ def leaderSO(
     if initial is None:
         starts = problem.starts(count, init, stream_for(random_state))
     else:
-        starts = iter([_given_start(initial, dataset, count, dissimilarity)])
+        starts = iter([given_start(initial, dataset, count, dissimilarity)])
     options = Options(n_init, max_iter, stabil, report, interact)
     result, run, _ = problem.best_of(problem.runs(starts, count, options))
     problem.advise(run)
     return result
-
-
-def _given_start(
-    initial: Any, data: AnyData, count: int, dissimilarity: Dissimilarity
-) -> Shards[Labels]:
-    given = as_units(getattr(initial, "leaders_symData", initial))
-    if isinstance(given, SymData):
-        if len(given) != count:
-            raise InputError(f"has {len(given)} leaders, but maxL is {count}", parameter="initial")
-        leaders = conformed(given, data._template, "initial")
-        return Targets(leaders, dissimilarity).nearest(data)
-    codes, clusters = labels.from_user("initial", initial, data)
-    if (outside := ~clusters.isin(range(1, count + 1))).any():
-        raise InputError(
-            f"must give each unit a cluster from 1 to {count}, "
-            f"but holds {plain(clusters[outside][0])!r}",
-            parameter="initial",
-        )
-    return codes.keep(labels.renumber, clusters.to_numpy().astype(np.int32) - 1)

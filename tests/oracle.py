@@ -1,6 +1,7 @@
 """The paper's definitions, written naively and apart from the package's formulas."""
 
 import itertools
+from fractions import Fraction
 
 import numpy as np
 
@@ -95,3 +96,66 @@ def naive_clamix_tree(cx, data, type):
         height.append(least)
         slots[q] = (len(merge), z, slots.pop(p)[2] + slots[q][2])
     return merge, height
+
+
+def clamix_endings(counts, start, count):
+    """Each result of clamix's leaders method under d1, however ties fall, in exact arithmetic.
+
+    `counts` has a table per variable. A result is (labels, leaders, weights, p, R). Equal units
+    stay together in a tie.
+    """
+    units = [tuple(tuple(map(int, table[i])) for table in counts) for i in range(len(start))]
+
+    def leader(members):
+        return tuple(
+            tuple(map(sum, zip(*rows, strict=True))) for rows in zip(*members, strict=True)
+        )
+
+    def shares(row):
+        return [Fraction(cell, sum(row)) for cell in row]
+
+    def d(unit, leader):
+        return sum(
+            sum(x) * (a - b) ** 2 / len(unit)
+            for x, t in zip(unit, leader, strict=True)
+            for a, b in zip(shares(x), shares(t), strict=True)
+        )
+
+    def best(options, value):
+        least = min(map(value, options))
+        return [option for option in options if value(option) == least]
+
+    def refills(labels, leaders):
+        empty = [c for c in range(count) if c not in labels]
+        if not empty:
+            yield labels
+            return
+        c, movable = empty[0], [i for i, own in enumerate(labels) if labels.count(own) > 1]
+        for i in best(movable, lambda i: -max(d(units[i], t) for t in leaders)):
+            yield from refills(
+                (*labels[:i], c, *labels[i + 1 :]), [*leaders[:c], units[i], *leaders[c + 1 :]]
+            )
+
+    endings, seen, waiting = set(), set(), [(tuple(map(int, start)), None)]
+    while waiting:
+        if (state := waiting.pop()) in seen:
+            continue
+        seen.add(state)
+        partition, last = state
+        leaders = [
+            leader([u for u, own in zip(units, partition, strict=True) if own == c])
+            for c in range(count)
+        ]
+        nearest = {u: best(range(count), lambda c, u=u, t=leaders: d(u, t[c])) for u in units}
+        for choice in itertools.product(*nearest.values()):
+            cluster_of = dict(zip(nearest, choice, strict=True))
+            labels = tuple(cluster_of[u] for u in units)
+            errors = [[d(u, t) for u in units if cluster_of[u] == c] for c, t in enumerate(leaders)]
+            p = tuple(map(sum, errors))
+            if last is None or any(a - b >= 1e-6 for a, b in zip(last, p, strict=True)):
+                waiting += [(filled, p) for filled in refills(labels, leaders)]
+                continue
+            values = tuple(tuple(x for row in t for x in shares(row)) for t in leaders)
+            weights = tuple(tuple(map(sum, t)) for t in leaders)
+            endings.add((labels, values, weights, p, tuple(max(e, default=0) for e in errors)))
+    return endings

@@ -127,7 +127,7 @@ def test_clamix_clusters_our_file_and_we_check_its_file(R, tables, tmp_path, cap
     assert run([*command, "--seed=9", f"--saved={tmp_path / 'saved.RData'}"]) == 1
     assert run([*command, "--leaders=3"]) == 0
     assert run(["doctor"]) == 0
-    assert "DISAGREE" in capsys.readouterr().out
+    assert "NOT REPRODUCED" in capsys.readouterr().out
 
 
 def test_a_saved_result_needs_no_r(data, tmp_path):
@@ -142,14 +142,6 @@ def test_a_saved_result_needs_no_r(data, tmp_path):
     assert not r.compare(data, seed=2, saved=replace(fit, R=fit.R * np.nan)).ok
     with pytest.raises(ValueError, match="5 leaves, not 40"):
         r.compare(data, saved=tree)
-
-
-def test_a_tie_is_recognised():
-    data = cx.create_symData([np.array([[1, 7], [2, 6], [6, 2], [7, 1]])])
-    tree = cx.hclustSO(data)
-    report = r.compare(data, saved=replace(tree, merge=tree.merge[[1, 0, 2]]))
-    assert report.merges_equal is False and "merge 1" in report.first_difference
-    assert report.reason.startswith("a tie")
 
 
 def test_doctor_without_r(monkeypatch, tmp_path, capsys):

@@ -18,6 +18,7 @@ from pyclamix._entry.cluster import cluster as cluster_units
 from pyclamix._kernels import warmup
 from pyclamix._procedure import ClusterResult
 from pyclamix._procedure.stability import Stability, stability
+from pyclamix._reading.start import read_start
 from pyclamix._tree.agglomeration import example_call
 from pyclamix._utils.extras import require
 from pyclamix._utils.rng import fresh_seed
@@ -90,7 +91,8 @@ def cluster(settings: Settings, out: Path) -> None:
     print(f"\nSeed {settings.seed}. The results are in {out}; open {out / 'report.html'}")
 
 
-def compare(settings: Settings, sample_kind: str, saved: Path | None, timeout: float) -> bool:
+def compare(settings: Settings, initial: Path | None, **options: Any) -> bool:
+    """Whether R's result is equal up to ties. `options` go to `r.compare` as they are."""
     assert settings.seed is not None
     data = inputs.load(settings).data
     report = r.compare(
@@ -99,9 +101,9 @@ def compare(settings: Settings, sample_kind: str, saved: Path | None, timeout: f
         inputs.common_dissimilarity(settings, data),
         settings.seed,
         settings.rules,
-        sample_kind=sample_kind,
-        saved=saved,
-        timeout=timeout,
+        n_init=settings.restarts,
+        initial=None if initial is None else read_start(initial, data.units),
+        **options,
     )
     print(printable(str(report)))
     return report.equivalent

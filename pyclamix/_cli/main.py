@@ -234,6 +234,11 @@ def compare(
     leaders: Leaders = 0,
     rules: Rules = "clamix",
     sample_kind: Annotated[str, _option("KIND", "Rounding for R before 3.6.")] = "Rejection",
+    restarts: Restarts = 1,
+    initial: Annotated[
+        Path | None, _option("FILE", "The start: each unit's cluster, in a table or an R file.")
+    ] = None,
+    stabil: Annotated[float, _option("X", "leaderSO stops when no error falls by this.")] = 1e-6,
     saved: Annotated[Path | None, _option("FILE", "A result saved from R; needs no R.")] = None,
     timeout: Annotated[float, _option("SECONDS", "How long R may take per method.")] = 900,
     unit: Unit = None,
@@ -259,7 +264,10 @@ def compare(
     settings = Settings.of(locals())
     from pyclamix._cli import commands
 
-    raise typer.Exit(0 if commands.compare(settings, sample_kind, saved, timeout) else 1)
+    equivalent = commands.compare(
+        settings, initial, sample_kind=sample_kind, stabil=stabil, saved=saved, timeout=timeout
+    )
+    raise typer.Exit(0 if equivalent else 1)
 
 
 @app.command()

@@ -11,7 +11,8 @@ from pyclamix._utils.errors import Argument, worded
 # The functions' arguments whose option has another name.
 _OPTIONS = {"maxL": "leaders", "n_init": "restarts", "random_state": "seed", "weights": "weight"}
 _OPTIONS["key"] = "map_key"
-_KNOWN = {field.name for field in fields(Settings)} | {"sample_kind", "saved", "timeout"}
+_OF_COMPARE = {"sample_kind", "initial", "stabil", "saved", "timeout"}
+_KNOWN = {field.name for field in fields(Settings)} | _OF_COMPARE
 
 
 def as_option(argument: Argument) -> str:

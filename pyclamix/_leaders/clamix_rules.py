@@ -32,6 +32,11 @@ def leaders_of(
     return dissimilarity.leaders(sums[:, 0], sums[:, 1]), weights
 
 
+def has_settled(before: Floats, after: Floats, stabil: float) -> bool:
+    """clamix's stopping rule, on the clusters' errors in two steps."""
+    return not (before - after >= stabil).any()
+
+
 def _assign(block: ScreenedBlock, leaders: Floats) -> tuple[Labels, Errors]:
     labels = block.nearest(leaders)
     return labels, block.errors(labels, leaders)
@@ -73,7 +78,7 @@ def run(
         current.departures = [*found, departures.LAGGING] if units_moved else found
         if best is None or current.criterion < best.criterion:
             best = current
-        settled = last is not None and not (last.errors.p - errors.p >= stabil).any()
+        settled = last is not None and has_settled(last.errors.p, errors.p, stabil)
         verdict = monitor.verdict(step, settled)
         # The leaders decide all that follows, so meeting them again means an endless cycle.
         state = hash(leaders.tobytes() + weights.tobytes())

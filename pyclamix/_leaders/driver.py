@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pyclamix._data.conform import conformed
 from pyclamix._data.layout import numbered
+from pyclamix._data.objects import as_units
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
@@ -22,7 +24,8 @@ from pyclamix._leaders.result import LeadersResult
 from pyclamix._leaders.run import Monitor, Run
 from pyclamix._leaders.seeding import Seeder
 from pyclamix._utils.arrays import Ints, Labels, frozen
-from pyclamix._utils.errors import ConvergenceWarning, warn
+from pyclamix._utils.checks import plain
+from pyclamix._utils.errors import ConvergenceWarning, InputError, warn
 from pyclamix._utils.progress import progress
 from pyclamix._utils.rng import RStream
 
@@ -127,6 +130,26 @@ class Problem:
         departures.report(found + run.departures)
         departures.advise_on_zeros(self.data, self.dissimilarity)
         report_trouble(run)
+
+
+def given_start(
+    initial: Any, data: AnyData, count: int, dissimilarity: Dissimilarity
+) -> Shards[Labels]:
+    """The labels, from 0, that `leaderSO`'s `initial` stands for."""
+    given = as_units(getattr(initial, "leaders_symData", initial))
+    if isinstance(given, SymData):
+        if len(given) != count:
+            raise InputError(f"has {len(given)} leaders, but maxL is {count}", parameter="initial")
+        leaders = conformed(given, data._template, "initial")
+        return Targets(leaders, dissimilarity).nearest(data)
+    codes, clusters = labels.from_user("initial", initial, data)
+    if (outside := ~clusters.isin(range(1, count + 1))).any():
+        raise InputError(
+            f"must give each unit a cluster from 1 to {count}, "
+            f"but holds {plain(clusters[outside][0])!r}",
+            parameter="initial",
+        )
+    return codes.keep(labels.renumber, clusters.to_numpy().astype(np.int32) - 1)
 
 
 def report_trouble(run: Run | None) -> None:

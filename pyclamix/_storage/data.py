@@ -116,7 +116,8 @@ def _fingerprint(data: SymData) -> int:
     return zlib.crc32(numbers.astype(">f4").tobytes()) >> 1  # coarse: R's text format rounds
 
 
-def read_data(value: RValue, *, of_clusters: bool = False) -> SymData:
+def read_data(value: RValue, *, of_clusters: bool = False, made_in_r: bool = False) -> SymData:
+    """`made_in_r`: clamix's leaders inherit our attribute from their data, which is no loss."""
     fields, extras = value.fields, extras_of(value)
     data = read_units(fields["SOs"], extras.get("units"))
     if "namedSO" in fields:
@@ -135,7 +136,8 @@ def read_data(value: RValue, *, of_clusters: bool = False) -> SymData:
     check_values(data, allow_nan=data._of_clusters)
     kept = [name for name in _OF_THESE_UNITS if name in extras]
     if kept and extras["fingerprint"].data[0] != _fingerprint(data):
-        warn(f"the units were changed in R, so their stored {' and '.join(kept)} were dropped")
+        if not made_in_r:
+            warn(f"the units were changed in R, so their stored {' and '.join(kept)} were dropped")
         kept = []
     stored = {name: read(extras[key]) for key in kept for name, read, _ in [_OF_THESE_UNITS[key]]}
     if "coding" in stored and "slots" in extras:

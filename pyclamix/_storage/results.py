@@ -31,7 +31,7 @@ from pyclamix._rformat.writer import is_writable
 from pyclamix._storage import plain
 from pyclamix._storage.data import read_data, read_units, write_data, write_units
 from pyclamix._storage.extras import extras_of, with_extras
-from pyclamix._tree.tree import Tree
+from pyclamix._tree.tree import Tree, check_tree
 from pyclamix._utils.arrays import Ints, frozen
 from pyclamix._utils.errors import InputError
 from pyclamix.leaders import LeadersResult
@@ -75,7 +75,7 @@ def read_fit(value: RValue) -> LeadersResult:
     arrays = {k: frozen(as_array(extras[k])) for k in ("criteria", "agreement") if k in extras}
     return LeadersResult(
         _whole(fields["clust"]),
-        read_data(fields["leaders_symData"], of_clusters=True),
+        read_data(fields["leaders_symData"], of_clusters=True, made_in_r=not extras),
         frozen(as_array(fields["R"])),
         frozen(as_array(fields["p"])),
         **arrays,
@@ -92,17 +92,6 @@ def write_fit(fit: LeadersResult) -> RValue:
     }
     extras = ("converged", "n_iter", "criteria", "agreement", "type", "rules")
     return with_extras(named_list(fields), 1, **{k: _optional(getattr(fit, k)) for k in extras})
-
-
-def _check_tree(merge: Ints, height: np.ndarray, order: Ints) -> None:
-    n = len(order)
-    if n < 2 or merge.shape != (n - 1, 2) or height.shape != (n - 1,):
-        raise InputError("the tree's merge, height and order differ in length")
-    whole = np.array_equal(np.sort(merge.ravel()), [*range(-n, 0), *range(1, n - 1)])
-    if not (whole and (merge < np.arange(1, n)[:, None]).all()):
-        raise InputError("the tree's merge does not join every unit and every earlier step once")
-    if not np.array_equal(np.sort(order), np.arange(1, n + 1)):
-        raise InputError("the tree's order does not list every unit once")
 
 
 def _read_call(value: RValue) -> str:
@@ -123,7 +112,7 @@ def _has_template(data: SymData) -> bool:
 def read_tree(value: RValue) -> Tree:
     fields, extras = value.fields, extras_of(value)
     merge, order = _whole(fields["merge"]), _whole(fields["order"])
-    _check_tree(merge, height := frozen(as_array(fields["height"])), order)
+    check_tree(merge, height := frozen(as_array(fields["height"])), order)
     names = as_names(fields.get("labels", NULL))
     leaders = None
     if "leaders" in fields:

@@ -248,6 +248,17 @@ class Tree:
         )
 
 
+def check_tree(merge: Ints, height: Floats, order: Ints) -> None:
+    n = len(order)
+    if n < 2 or merge.shape != (n - 1, 2) or height.shape != (n - 1,):
+        raise InputError("the tree's merge, height and order differ in length")
+    whole = np.array_equal(np.sort(merge.ravel()), [*range(-n, 0), *range(1, n - 1)])
+    if not (whole and (merge < np.arange(1, n)[:, None]).all()):
+        raise InputError("the tree's merge does not join every unit and every earlier step once")
+    if not np.array_equal(np.sort(order), np.arange(1, n + 1)):
+        raise InputError("the tree's order does not list every unit once")
+
+
 def _children(merge: Ints) -> Ints:
     """`merge` with SciPy's numbers: the leaves from 0, and then the steps."""
     return np.where(merge < 0, -merge - 1, merge + len(merge))

@@ -98,7 +98,9 @@ def comparison(report: Comparison, *, fig: Figure | None = None) -> Figure:
         >>> len(cx.plotting.comparison(report).axes)
         2
     """
-    from pyclamix.r._comparison import TOLERANCE, quantities
+    from pyclamix.r._comparison import headline
+    from pyclamix.r._fields import quantities
+    from pyclamix.r._tolerance import TOLERANCE
 
     pairs = {name: (ours, theirs) for name, ours, theirs in quantities(report.python, report.r)}
     if not pairs:
@@ -126,5 +128,5 @@ def comparison(report: Comparison, *, fig: Figure | None = None) -> Figure:
     right.minorticks_off()
     _style.name_rows(right, list(report.table.index))
     right.set_xlabel("largest relative deviation (dashed: the tolerance)", fontsize=FONT + 1)
-    figure.suptitle(f"R clamix and pyclamix {'agree' if report.ok else 'disagree'}", size=FONT + 2)
+    figure.suptitle(headline(report).replace("DISAGREE", "disagree"), size=FONT + 2)
     return figure

@@ -13,10 +13,11 @@ from pyclamix._engine.dissimilarity import resolve
 from pyclamix._kernels.replay import least_rises, merge_pair
 from pyclamix._leaders.clamix_rules import leaders_of
 from pyclamix._tree.agglomeration import singletons
+from pyclamix._tree.tree import leaf_order
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix.hierarchical import Tree
 from pyclamix.leaders import LeadersResult
-from pyclamix.r._comparison import TOLERANCE, agree, deviations, with_weights
+from pyclamix.r._tolerance import TOLERANCE, agree, deviations, tied, unit_weights, with_weights
 
 
 def replay(data: SymData, type: str, merge: Ints) -> tuple[Floats, Floats, Floats]:
@@ -42,55 +43,65 @@ def replay(data: SymData, type: str, merge: Ints) -> tuple[Floats, Floats, Float
 
 
 def tree_fault(data: SymData, type: str, tree: Tree) -> str | None:
-    """Why `tree` is not a tree of the data, however ties fall; None if it is one."""
+    """Why `tree` is not clamix's tree of the data, however ties fall; None if it is one."""
     heights, least, leaders = replay(data, type, tree.merge)
-    for wrong, name in [(tree.height, "R's height is"), (least, "another pair has only")]:
-        if (off := deviations(heights, wrong, near_zero=True) > TOLERANCE).any():
-            step = int(np.argmax(off))
-            return (
-                f"R's merge {step + 1} has D = {heights[step]:.10g}, but {name} {wrong[step]:.10g}"
-            )
+    weight = unit_weights(data).sum()
+    wrong_height = deviations(heights, tree.height, weight) > TOLERANCE
+    not_least = ~tied(heights, least, weight)
+    for wrong, what, values in [
+        (wrong_height, "R's height is", tree.height),
+        (not_least, "another pair has only", least),
+    ]:
+        if wrong.any():
+            step = int(np.argmax(wrong))
+            own, other = heights[step], values[step]
+            return f"R's merge {step + 1} has D = {own:.13g}, but {what} {other:.13g}"
     if tree.leaders is not None and not agree(leaders, with_weights(tree.leaders._data)):
         return "the leaders in R's tree are not those of its clusters"
+    return _layout_fault(tree)
+
+
+def _layout_fault(tree: Tree) -> str | None:
+    """Whether `merge` and `order` are laid out as clamix does it, which no tie changes."""
+    if tree.order.tolist() != leaf_order(tree.merge):
+        return "R's order is not that of its merges"
+    # clamix puts the side with the earlier last unit first.
+    last_units: list[int] = []  # by step
+    for step, pair in enumerate(tree.merge.tolist(), start=1):
+        left, right = (-node if node < 0 else last_units[node - 1] for node in pair)
+        if left > right:
+            return f"R's merge {step} has its sides the other way round than clamix puts them"
+        last_units.append(right)
     return None
-
-
-def _step(block: Block, labels: Ints, count: int) -> tuple[Floats, Floats]:
-    """A partition's leaders with their weights, and their (L, n) dissimilarities to the units."""
-    leaders, weights = leaders_of([block], [labels.astype(np.int32)], count)
-    distances = block.distances(block.dissimilarity.compared(leaders, weights))
-    return np.hstack([leaders, weights]), distances
 
 
 def fit_fault(data: SymData, type: str, fit: LeadersResult) -> str | None:
     """Why `fit` is not a fixed point of the leaders method with its errors; None if it is one."""
-    labels, count = fit.clust - 1, len(fit.p)
-    if not np.array_equal(np.unique(labels), np.arange(count)):
+    count = len(fit.p)
+    if not np.array_equal(np.unique(fit.clust), np.arange(1, count + 1)):
         return f"R's partition does not use just the clusters 1 to {count}"
-    leaders, distances = _step(Block(data, 0, resolve(data, type, "clamix")), labels, count)
-    own, radii = distances[labels, np.arange(len(data))], np.zeros(count)
-    np.maximum.at(radii, labels, own)
+    block = Block(data, 0, resolve(data, type, "clamix"))
+    leaders = np.hstack(leaders_of([block], [(fit.clust - 1).astype(np.int32)], count))
     if not agree(leaders, with_weights(fit.leaders_symData)):
         return "R's leaders are not those of its clusters"
-    if not agree(own, distances.min(axis=0), near_zero=True):
-        return "in R's partition a unit is not with its nearest leader"
-    if not agree(np.bincount(labels, own), fit.p, near_zero=True):
-        return "R's p is not the error of its clusters"
-    return None if agree(radii, fit.R, near_zero=True) else "R's R is not its clusters' radius"
+    return assignment_fault(data, type, fit)
 
 
-def meets_tie(data: SymData, type: str, start: Ints, count: int, steps: int) -> bool:
-    """Whether rounding can have steered the leaders method from `start`, which counts from 0.
+def assignment_fault(data: SymData, type: str, fit: LeadersResult) -> str | None:
+    """Why the partition and errors of `fit` do not follow from its leaders; None if they do.
 
-    If not, another fixed point comes from another start, and is not equivalent to ours.
+    That holds for any result of clamix, even one that stopped before it was a fixed point.
     """
-    block, labels = Block(data, 0, resolve(data, type, "clamix")), start
-    for _ in range(steps if count > 1 else 0):
-        if len(np.unique(labels)) < count:
-            return True  # the choice of the unit that refills a cluster can be a tie too
-        distances = _step(block, labels, count)[1]
-        nearest, second = np.partition(distances, 1, axis=0)[:2]
-        if (deviations(nearest, second, near_zero=True) <= TOLERANCE).any():
-            return True
-        labels = distances.argmin(axis=0)
-    return False
+    leaders, weights = fit.leaders_symData, unit_weights(data)
+    block = Block(data, 0, resolve(data, type, "clamix"))
+    compared = block.dissimilarity.compared(leaders.values, leaders.weights)
+    d = block.distances(compared)
+    is_own = np.arange(1, len(d) + 1)[:, None] == fit.clust
+    if not (is_own & tied(d, d.min(axis=0), weights)).any(axis=0).all():
+        return "in R's partition a unit is not with its nearest leader"
+    errors = block.errors((fit.clust - 1).astype(np.int32), compared)
+    if not agree(errors.p, fit.p, weights.sum()):
+        return "R's p is not the error of its clusters"
+    if not agree(errors.radius, fit.R, weights.sum()):
+        return "R's R is not its clusters' radius"
+    return None

@@ -181,8 +181,12 @@ def run(
     timeout: float,
     seed: int | None = None,
     sample_kind: str = "Rejection",
+    n_init: int = 1,
 ) -> tuple[Any, float]:
-    """The result of one of clamix's functions, and the seconds that it took."""
+    """The result of one of clamix's functions, and the seconds that it took.
+
+    `n_init` is for leaderSO: the best of that many runs is returned.
+    """
     if not timeout > 0:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     if in_memory(arguments["dataset"], "R clamix").category_weights is not None:
@@ -191,7 +195,7 @@ def run(
     check_choice("sample_kind", sample_kind, SAMPLE_KINDS)
     seed = None if seed is None else check_count("seed", seed, 1 - 2**31, 2**31 - 1)
     with _ONE_AT_A_TIME:
-        sent = [_send(given) for given in (name, arguments, seed, sample_kind, timeout)]
+        sent = [_send(given) for given in (name, arguments, seed, sample_kind, n_init, timeout)]
         with _interruptible():
             returned = _runner()(*sent)
         outcome = from_r(returned)

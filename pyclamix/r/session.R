@@ -1,5 +1,5 @@
 # Runs one function of clamix for pyclamix, and leaves the session as it found it.
-function(name, arguments, seed, sample_kind, seconds) {
+function(name, arguments, seed, sample_kind, n_init, seconds) {
   if (!requireNamespace("clamix", quietly = TRUE)) return(list(missing = TRUE))
 
   workspace <- globalenv()
@@ -28,10 +28,15 @@ function(name, arguments, seed, sample_kind, seconds) {
   # Called through symbols, so that a tree's `call` does not hold a copy of the data.
   symbols <- sapply(names(arguments), as.name, simplify = FALSE)
   scope <- list2env(arguments, parent = asNamespace("clamix"))
+  once <- function() suppressWarnings(eval(as.call(c(as.name(name), symbols)), scope))
   begun <- Sys.time()
   outcome <- tryCatch({
     setTimeLimit(elapsed = seconds)
-    value <- suppressWarnings(eval(as.call(c(as.name(name), symbols)), scope))
+    value <- once()
+    for (restart in seq_len(n_init - 1)) {
+      other <- once()
+      if (sum(other$p) < sum(value$p)) value <- other
+    }
     setTimeLimit()
     list(value = value)
   }, error = function(error) {

@@ -1,0 +1,65 @@
+"""A file with the partition from which the leaders method starts."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pyclamix._reading import numbers
+from pyclamix._reading.formats import examined
+from pyclamix._reading.records import sheet_of
+from pyclamix._reading.sheet import Options, as_texts
+from pyclamix._storage.files import read_either
+from pyclamix._storage.plain import index_names
+from pyclamix._utils.checks import listing
+from pyclamix._utils.errors import InputError
+
+
+def read_start(path: Path, units: pd.Index) -> Any:
+    """What `leaderSO` takes as `initial`.
+
+    A table has a column of clusters, perhaps after one of the units' names. An R file holds such a
+    table, a vector, or leaders.
+    """
+    if examined(path)[1] != "R":
+        return _by_unit(_from_table(path, len(units)), units)
+    start, workspace = read_either(path)
+    if workspace and len(start) != 1:
+        raise InputError(f"must hold only the start, but holds {listing(start)}", place=str(path))
+    if workspace:
+        [start] = start.values()
+    if isinstance(start, pd.DataFrame):
+        start = _from_table(path, len(units))
+    return _by_unit(start, units) if isinstance(start, pd.Series) else start
+
+
+def _from_table(path: Path, units: int) -> pd.Series:
+    is_text = examined(path)[1] == "text"
+    # Left to itself, the reader would take R's header "","x" for a title above numbers.
+    sheet = sheet_of(path, None, Options(header=1 if is_text else None))
+    if len(sheet.header) > 2:
+        raise InputError(
+            f"has the columns {listing(sheet.header)}",
+            place=str(path),
+            remedy="keep only the clusters, and before them the units' names if there are any",
+        )
+    clusters = numbers.parse(sheet, len(sheet.header) - 1, ".").tolist()
+    names = as_texts(sheet.as_written([0]).cells[0]).tolist()
+    if len(clusters) == units - 1 and sheet.header[-1].isdigit():  # there is no header
+        clusters, names = [float(sheet.header[-1]), *clusters], [sheet.header[0], *names]
+    return pd.Series(clusters, names if len(sheet.header) == 2 else None)
+
+
+def _by_unit(start: pd.Series, units: pd.Index) -> Any:
+    """A file's names are text, whatever the units' are. Row numbers stand for positions."""
+    names, wanted = index_names(start.index), index_names(units)
+    row_numbers = [[str(row + first) for row in range(len(start))] for first in (0, 1)]
+    only_counts = isinstance(start.index, pd.RangeIndex) or (
+        names in row_numbers and set(names) != set(wanted)
+    )
+    if only_counts or names == wanted:
+        return start.to_numpy()
+    unit_called = dict(zip(wanted, units, strict=True))
+    return start.set_axis(pd.Index([unit_called.get(name, name) for name in names]))

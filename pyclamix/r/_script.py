@@ -1,0 +1,97 @@
+"""The analysis that is compared: leaders, a tree, or both, run here or in R."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pyclamix._data.symdata import SymData
+from pyclamix._utils.arrays import Ints
+from pyclamix._utils.errors import ClamixWarning, ConvergenceWarning, DepartureWarning
+from pyclamix._utils.rng import RStream
+from pyclamix.hierarchical import hclustSO
+from pyclamix.leaders import leaderSO
+from pyclamix.r import _live
+from pyclamix.r._comparison import Side
+
+
+class Outcome(NamedTuple):
+    """Our results, and what their warnings say."""
+
+    side: Side
+    departures: list[str]
+    cycles: bool
+
+
+@dataclass(frozen=True)
+class Script:
+    """The arguments of `compare` that R's script has too."""
+
+    data: SymData
+    type: str
+    maxL: int | None  # None for a tree on the units
+    seed: int
+    sample_kind: str
+    n_init: int
+    initial: Ints | None  # from 1
+    stabil: float
+
+    def starts(self) -> list[Ints]:
+        """The partitions from which the leaders method runs, from 0."""
+        if self.maxL is None:
+            return []
+        if self.initial is not None:
+            return [self.initial - 1]
+        stream = RStream(self.seed, self.sample_kind)
+        return [stream.sample(self.maxL, len(self.data)) - 1 for _ in range(self.n_init)]
+
+    def starts_with_an_empty_cluster(self) -> bool:
+        """clamix stops with an error then."""
+        return any(len(set(start.tolist())) != self.maxL for start in self.starts())
+
+    def run_here(self, rules: str) -> Outcome:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ClamixWarning)
+            side = self._our_side(rules)
+        notes = [note.message for note in caught]
+        listed = [
+            d for note in notes if isinstance(note, DepartureWarning) for d in note.departures
+        ]
+        cycles = any(isinstance(note, ConvergenceWarning) and note.cycles for note in notes)
+        return Outcome(side, list(dict.fromkeys(listed)), cycles)
+
+    def _our_side(self, rules: str) -> Side:
+        begun = time.perf_counter()
+        leaves, fit = self.data, None
+        if self.maxL is not None:
+            fit = leaderSO(
+                self.data,
+                self.maxL,
+                self.initial,
+                self.stabil,
+                type=self.type,
+                rules=rules,
+                init="random" if self.initial is None else None,
+                n_init=self.n_init,
+                random_state=RStream(self.seed, self.sample_kind),
+            )
+            leaves = fit.leaders_symData
+        tree = hclustSO(leaves, self.type, rules=rules) if self.maxL != 1 else None
+        return Side(fit, tree, time.perf_counter() - begun)
+
+    def run_in_r(self, timeout: float) -> Side:
+        leaves, fit, tree = self.data, None, None
+        for_leaders = for_tree = 0.0
+        if self.maxL is not None:
+            arguments = _live.leaders_arguments(
+                self.data, self.maxL, self.initial, self.stabil, self.type
+            )
+            fit, for_leaders = _live.run(
+                "leaderSO", arguments, timeout, self.seed, self.sample_kind, self.n_init
+            )
+            leaves = fit.leaders_symData
+        if self.maxL != 1:
+            tree, for_tree = _live.run("hclustSO", {"dataset": leaves, "type": self.type}, timeout)
+        return Side(fit, tree, for_leaders + for_tree)
