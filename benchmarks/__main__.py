@@ -7,7 +7,17 @@ import warnings
 from importlib import metadata
 
 import pyclamix as cx
-from benchmarks import commands, ourselves, partitioned, peers, r_files, reading, regions, search
+from benchmarks import (
+    commands,
+    ourselves,
+    partitioned,
+    peers,
+    r_files,
+    reading,
+    regions,
+    search,
+    validator,
+)
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -18,7 +28,7 @@ BENCHMARKS = {
         *(ourselves.growth, commands.small_command, commands.large_command),
         *(partitioned.overhead, partitioned.spilling),
         *(regions.regions, regions.grids),
-        r_files.r_files,
+        *(r_files.r_files, validator.validator),
         *(reading.files, reading.totals),
     ]
 }

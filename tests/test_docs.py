@@ -4,6 +4,8 @@ import doctest
 import inspect
 import re
 import shlex
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,10 +14,19 @@ from matplotlib import pyplot
 
 import pyclamix as cx
 from pyclamix._cli.main import run
+from pyclamix.r._installation import _rscript
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r"(<!-- needs: live -->\n)?```(python|sh)\n(.*?)```", re.DOTALL)
+BLOCK = re.compile(r"(<!-- needs: live -->\n)?```(python|sh|r)\n(.*?)```", re.DOTALL)
+
+
+def in_r(code):
+    """Run R code in a process of its own, as a reader would, and return what it prints."""
+    Path("example.R").write_text(code, "utf-8")
+    done = subprocess.run([_rscript(), "example.R"], capture_output=True, text=True)
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    return done.stdout
 
 
 def examples():
@@ -23,7 +34,9 @@ def examples():
         blocks = BLOCK.findall(page.read_text("utf-8"))
         offline = [block for block in blocks if not block[0]]
         if any(language == "python" for _, language, _ in offline):
-            yield pytest.param(offline, id=page.name)
+            yield pytest.param([b for b in offline if b[1] != "r"], id=page.name)
+        if any(language == "r" for _, language, _ in offline):
+            yield pytest.param(offline, id=f"{page.name} with base R", marks=pytest.mark.base_r)
         if offline != blocks:
             yield pytest.param(blocks, id=f"{page.name} with R", marks=pytest.mark.live)
 
@@ -36,9 +49,29 @@ def test_examples(blocks, tmp_path, monkeypatch):
     for _, language, code in blocks:
         if language == "python":
             exec(code, variables)
+        if language == "r":
+            in_r(code)
         for line in code.splitlines():
             if language == "sh" and line.startswith("pyclamix "):
                 assert run(shlex.split(line, comments=True)[1:]) == 0, line
+    pyplot.close("all")
+
+
+@pytest.mark.base_r
+@pytest.mark.filterwarnings("ignore::pyclamix.DepartureWarning")
+def test_the_manuals_r_code_cuts_and_joins_a_stored_result(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks, variables = BLOCK.findall((ROOT / "docs/from-r.md").read_text("utf-8")), {}
+    for live, language, code in blocks:
+        if language == "python" and not live:
+            exec(code, variables)
+    [code] = [code for live, language, code in blocks if language == "r" and not live]
+    in_r(code + 'write.csv(joined, "joined.csv", row.names = FALSE)')
+    result = variables["result"]
+    joined = pd.read_csv("joined.csv", index_col=0).loc[result.labels.index]
+    assert joined.cluster.tolist() == result.labels.tolist()
+    assert cx.compare_clusterings(joined.of_six, result.cut(6).labels).moved.empty
+    assert joined["X0.4"].equals(variables["tables"]["new"].loc[joined.index, "0-4"])
     pyplot.close("all")
 
 

@@ -5,6 +5,7 @@
 # tables in place of these (United Nations, World Population Prospects 2022, CC BY 3.0 IGO).
 
 # %%
+import textwrap
 from pathlib import Path
 
 import pyclamix as cx
@@ -35,6 +36,15 @@ here = Path(__file__).parent if "__file__" in globals() else Path()
 old = cx.r.read_rdata(here / "old_analysis.RData")
 saved = cx.r.compare(data, seed=42, saved=[old["fit"], old["tree"]])
 print(saved)
+
+# %% [markdown]
+# With the wrong seed, R's result is still a right one for this data, but nothing shows that it came
+# from that seed. The report keeps the two apart.
+
+# %%
+wrong_seed = cx.r.compare(data, seed=1, saved=[old["fit"], old["tree"]])
+print("equivalent:", wrong_seed.equivalent, "valid:", wrong_seed.valid)
+print(textwrap.fill(wrong_seed.reason, 90))
 
 # %% [markdown]
 # ## Where clamix and the paper disagree

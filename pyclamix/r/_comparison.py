@@ -69,8 +69,12 @@ class Comparison:
             lines.append(_line("", "largest relative deviation"))
         for name, deviation, agrees in self.table.itertuples():
             lines.append(_line(name, f"{deviation:<10.2g}{'ok' if agrees else 'differs'}"))
-        for title, state in [("equal", True), ("differ", False), ("not compared", None)]:
-            if names := [name for name, equal in self._fields.items() if equal is state]:
+        others = dict(self._fields)
+        for name in ("partitions", "merges"):
+            if name in others:
+                lines.append(_line(name, "equal" if others.pop(name) else "differ"))
+        for title, state in [("equal", True), ("different", False), ("not compared", None)]:
+            if names := [name for name, equal in others.items() if equal is state]:
                 lines.append(_line(title, ", ".join(names)))
         in_r = "not known" if self.r.seconds is None else f"{self.r.seconds:.3g} s"
         lines.append(_line("run time", f"R {in_r}, pyclamix {self.python.seconds:.3g} s"))

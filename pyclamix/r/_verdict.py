@@ -23,8 +23,7 @@ _UNKNOWN = "none is known: this may be a fault in pyclamix, please report it wit
 _OTHER_INPUT = "the saved result comes from other data or settings (data type, alpha, type, start)"
 _OTHER_START = (
     "The script may have had another seed, drawn other random numbers after set.seed, kept the "
-    "best of several runs (n_init, --restarts), started from a partition (initial, --initial), or "
-    "listed the units in another order"
+    "best of several runs (n_init, --restarts), or started from a partition (initial, --initial)"
 )
 _OLD_CLAMIX = (
     "the saved result comes from clamix 0.1 to 1.01 (before October 2016). Its dissimilarity "
