@@ -66,7 +66,8 @@ def test_leaders_that_a_tie_led_elsewhere():
         "p is not": replace(theirs, p=theirs.p * (1 + 1e-8)),
         "R is not": replace(theirs, R=theirs.R * 2),
         "leaders are not": replace(theirs, clust=np.array([1, 2, 2, 2, 2, 2])),
-        "does not use": replace(theirs, clust=np.array([1, 1, 2, 2, 2, 3])),
+        "has a cluster 3": replace(theirs, clust=np.array([1, 1, 2, 2, 2, 3])),
+        "cluster 1 is empty": replace(theirs, clust=np.full(6, 2)),
     }
     with pytest.warns(cx.ConvergenceWarning):
         unsettled = cx.leaderSO(data, 2, [1, 2, 2, 2, 2, 2], max_iter=1)

@@ -23,6 +23,15 @@ def _filled(table):
     return table.assign(b=table.b + 1)
 
 
+def _clusters(table):
+    return cx.cluster(cx.create_symData({"v": _filled(table)}), 2)
+
+
+def _stability(table):
+    data = cx.create_symData({"v": _filled(table)})
+    return cx.stability(data, _clusters(table), n_resamples=2, random_state=0)
+
+
 WAYS_TO_DROP_A_ROW = {
     "a mask": lambda table, path: cx.create_symData({"v": table[table.a > 0]}),
     "drop": lambda table, path: cx.create_symData({"v": table.drop(1)[["a", "b"]]}),
@@ -31,6 +40,14 @@ WAYS_TO_DROP_A_ROW = {
     "records": lambda table, path: cx.aggregate(table.query("a > 0")),
     "the table": lambda table, path: r.write_rds(path, table[table.a > 0]),
     "a column": lambda table, path: r.write_rds(path, {"a": table.a[table.a > 0]}),
+    "labels": lambda table, path: r.write_rds(path, _clusters(table).labels.drop(1)),
+    "labels in a table": lambda table, path: r.write_rds(
+        path, _clusters(table).cut(3).labels.to_frame().drop(1)
+    ),
+    "predictions": lambda table, path: r.write_rds(
+        path, _clusters(table).predict({"v": _filled(table)}).drop(1)
+    ),
+    "stability": lambda table, path: r.write_rds(path, _stability(table).by_unit.drop(1)),
 }
 
 
@@ -62,6 +79,15 @@ def test_no_warning_where_the_names_are_right(path):
     ]
     r.write_rds(path, [cx.hclustSO(data) for data in (whole, *others)])
     assert [tree.labels[-1] for tree in r.read_rds(path)] == [5, 3, 14, 35, 5]
+
+
+def test_nor_for_what_is_not_by_row_or_was_renumbered(path):
+    table = _filled(r.read_rds(path))
+    result, fit = _clusters(table), cx.leaderSO(cx.create_symData({"v": table}), 2, [1, 2] * 3)
+    counts = [result.labels.value_counts(), table.a.value_counts(), table.groupby("a").sum()]
+    table.index += 1
+    r.write_rds(path, [table.drop(2), result, result.leaders[1:], fit.leaders_symData[1:], *counts])
+    assert r.read_rds(path)[0].index.tolist() == [1, 3, 4, 5, 6]
 
 
 @pytest.mark.base_r

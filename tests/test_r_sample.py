@@ -64,6 +64,11 @@ def test_a_script_that_clusters_a_subsample(R, data):
     assert np.array_equal(fit.clust, R(code, data=data).clust)
 
 
+def test_a_fractional_size_is_cut_off():
+    cx.set_seed(42)
+    assert r.sample(10, 0.49 * 10).tolist() == [1, 5, 10, 8]
+
+
 def test_items_come_back_in_their_container(data):
     def drawn(items):
         cx.set_seed(42)

@@ -241,6 +241,61 @@ def test_names_as_r_spells_them(data, ours, theirs, equal):
     assert ("not compared  labels" in str(report)) == (equal is None)
 
 
+def test_objects_that_are_not_compared_are_named(data):
+    fit = cx.leaderSO(data, 4, random_state=1)
+    tree = cx.hclustSO(fit.leaders_symData)
+    agnes = r.RList({"merge": tree.merge, "height": tree.height}, r_class=["agnes"])
+    saved = {"all": {"fit": fit, "k": 4}, "tree": tree, "agnes": agnes, "notes": {"a": 1, "b": 2}}
+    report = r.compare(data, saved=saved)
+    assert report.ok and "ignored       'all$k', 'agnes', 'notes'\n" in str(report)
+    assert "ignored" not in str(r.compare(data, saved=[fit, tree]))
+
+
+def test_it_says_how_to_choose_among_results(data):
+    fit = cx.leaderSO(data, 4, random_state=1)
+    with pytest.raises(cx.InputError, match="one leaderSO result: 'run', 'fit'.*save only"):
+        r.compare(data, saved={"run": fit, "fit": fit})
+    with pytest.raises(cx.InputError, match="40 leaves, not 4.*compared by itself"):
+        r.compare(data, saved=[fit, cx.hclustSO(data)])
+    with pytest.raises(cx.InputError, match="neither a leaderSO result nor a tree"):
+        r.compare(data, saved={"data": data})
+
+
+@pytest.mark.base_r
+@pytest.mark.filterwarnings("ignore:.*left out tree.call")
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        ("fit$clust[2] <- NA", "fit is a faulty leaderSO result: expected whole numbers"),
+        ("fit$clust[2] <- 1.5", "fit is a faulty leaderSO result: expected whole numbers"),
+        ("fit$leaders_symData$alpha <- NULL", "fit is a leaderSO result without its field 'alpha'"),
+        ("fit$R <- NULL", "fit is a leaderSO result without 'R'"),
+        ("fit$leaders_symData <- NULL", "fit is a leaderSO result without 'leaders_symData'"),
+        ("fit$p <- fit$p[-1]", "its leaders, p and R differ in length: 4, 3, 4"),
+        ("fit$leaders_symData$SOs[[2]] <- NULL", "its leaders, p and R differ in length: 3, 4, 4"),
+        ("tree$method <- list()", "tree is a faulty hclust"),
+        ("tree$order <- NULL", "tree is a hclust without its field 'order'"),
+        ("tree$merge[1, ] <- -1L", "tree is a faulty hclust"),
+        ("tree <- unclass(tree)", "tree has the fields of a tree, but not the class hclust"),
+    ],
+)
+def test_a_damaged_result_does_not_hide_behind_a_right_one(R, data, tmp_path, damage, message):
+    fit, path = cx.leaderSO(data, 4, random_state=1), tmp_path / "saved.RData"
+    tree = cx.hclustSO(fit.leaders_symData)
+    R(f"{damage}; save(fit, tree, file = path)", fit=fit, tree=tree, path=str(path))
+    with pytest.raises(cx.InputError, match=f"saved.RData: {message}"):
+        r.compare(data, saved=path)
+
+
+def test_clusters_under_other_numbers_are_told(data):
+    start = np.arange(40) % 3 + 1
+    report = r.compare(data, initial=start, saved=cx.leaderSO(data, 3, 4 - start))
+    assert report.valid and not report.equivalent
+    assert "the clusters are the same, under other numbers" in report.first_difference
+    other = r.compare(data, seed=1, saved=cx.leaderSO(data, 9, random_state=2))
+    assert not other.ok and "other numbers" not in other.first_difference
+
+
 @pytest.fixture
 def command(data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -263,6 +318,7 @@ START_FILES = {
     "named.csv": lambda start, path: start[::-1].to_csv(path),
     "headless.csv": lambda start, path: start[::-1].to_csv(path, header=False),
     "from_r.csv": lambda start, path: start.set_axis(range(1, 41)).rename("x").to_csv(path),
+    "numbered.csv": lambda start, path: start[::-1].reset_index().to_csv(path, sep=";"),
     "sheet.xlsx": lambda start, path: start[::-1].rename("cluster").to_excel(path),
     "vector.rds": lambda start, path: r.write_rds(path, start.to_numpy(float)),
     "named.rds": lambda start, path: r.write_rds(path, start[::-1]),
@@ -294,3 +350,10 @@ def test_a_bad_start_is_named(command, data, capsys, text, message):
     Path("start.csv").write_text(text)
     assert command("--initial", "start.csv") == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_factor_is_not_guessed_at(command, data, capsys):
+    r.write_rds("fit.rds", cx.leaderSO(data, 2, random_state=1))
+    r.write_rds("start.rds", pd.Categorical(["2", "1"] * 20, ["2", "1"]))
+    assert command("--initial", "start.rds") == 2
+    assert "holds a factor" in capsys.readouterr().err

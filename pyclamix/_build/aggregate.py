@@ -17,7 +17,7 @@ from pyclamix._build.totals.records import total_records, warn_of_multiplied_cou
 from pyclamix._build.totals.report import CHOICES
 from pyclamix._data.coding import Classes, Coding, Column, as_numbers, column_of, fault
 from pyclamix._data.counts import DATA_TYPES
-from pyclamix._data.row_names import numbered_by_r
+from pyclamix._data.row_names import rows_numbered_by_r
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._data.weights import Alpha, check_alpha
@@ -97,7 +97,7 @@ def aggregate(
     if coding.unit:
         _warn_of_units_spelt_twice(data.units)
     else:
-        data = replace(data, _numbered_by_r=numbered_by_r(records))
+        data = replace(data, _rows_in_r=rows_numbered_by_r(records))
     return settle_empty(data, empty, drop_empty)
 
 

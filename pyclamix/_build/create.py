@@ -14,7 +14,7 @@ from pyclamix._data.align import table_by_unit
 from pyclamix._data.cells import category_names, check_scale, checked_numbers
 from pyclamix._data.counts import DATA_TYPES, row_totals, to_values, type_weights
 from pyclamix._data.layout import Layout, numbered
-from pyclamix._data.row_names import numbered_by_r
+from pyclamix._data.row_names import rows_numbered_by_r
 from pyclamix._data.symdata import SymData
 from pyclamix._data.weights import Alpha, check_alpha
 from pyclamix._utils.arrays import Flags, Floats
@@ -114,7 +114,7 @@ def build(tables: dict[str, Any], type: str, alpha: Alpha, weights: Any) -> tupl
         table = table_by_unit(what, tables[variable], units)
         counts[:, columns] = checked_numbers(what, table, units, names)
     data, empty = from_counts(counts, layout, units, type, check_alpha(alpha, layout))
-    data = replace(data, _numbered_by_r=numbered_by_r(first))
+    data = replace(data, _rows_in_r=rows_numbered_by_r(first))
     return (data if weights is None else data.replace(weights=weights)), empty
 
 

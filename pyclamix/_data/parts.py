@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
+from pyclamix._data.row_names import note_numbering
 from pyclamix._data.shards import LocalShards, Shards, itself
 from pyclamix._utils.arrays import frozen
 
@@ -18,6 +19,7 @@ class InParts:
 
     if TYPE_CHECKING:
         units: pd.Index
+        _rows_in_r: int
 
         def _take(self, rows: Any) -> Self: ...
 
@@ -61,9 +63,11 @@ class InParts:
     def _labels(self, parts: Shards[Any], *, named: bool = False) -> Any:
         """Cluster numbers as users get them: an array, or a Series by unit if `named`."""
         labels = np.concatenate(parts.collect(itself))
-        if named:
-            return pd.Series(labels, self.units.view(), name="cluster")
-        return frozen(labels, np.int64)
+        if not named:
+            return frozen(labels, np.int64)
+        series = pd.Series(labels, self.units.view(), name="cluster")
+        note_numbering(series, self._rows_in_r)
+        return series
 
     def _own_parts(self, what: str, labels: Any) -> Shards[Any] | None:
         """The parts of a user's labels, if they already lie with those of the data."""

@@ -13,13 +13,20 @@ from pyclamix._data.align import is_default
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import warn
 
-_NOTE = "automatic_rows"  # in the `attrs["R"]` of a table that was read from R
+# In the `attrs["R"]` of a table that came from R without row names: how many rows it had then.
+_NOTE = "automatic_rows"
 
 
-def numbered_by_r(table: Any) -> bool:
-    """Whether a table, or a column of one, came from R without row names of its own."""
+def rows_numbered_by_r(table: Any) -> int:
+    """That number, for such a table or what pandas made of it. For any other, 0."""
     notes = getattr(table, "attrs", {}).get("R")
-    return isinstance(notes, dict) and _NOTE in notes
+    return notes.get(_NOTE, 0) if isinstance(notes, dict) else 0
+
+
+def note_numbering(table: pd.DataFrame | pd.Series, rows: int) -> None:
+    """Let a result by unit remember that the units were such a table's rows."""
+    if rows:
+        table.attrs["R"] = {_NOTE: rows}
 
 
 def with_row_names(table: pd.DataFrame) -> pd.DataFrame:
@@ -30,14 +37,11 @@ def with_row_names(table: pd.DataFrame) -> pd.DataFrame:
     return named
 
 
-def may_count_rows(index: pd.Index) -> bool:
-    """Whether an index can be what is left of pandas' default one."""
-    return index.name is None and index.dtype.kind in "iu"
-
-
-def warn_if_shifted(index: pd.Index) -> None:
-    """For the rows that are left of a table that is `numbered_by_r`."""
-    if may_count_rows(index) and not is_default(index) and len(index):
+def warn_if_shifted(index: pd.Index, rows: int) -> None:
+    """Warn if an index can be what is left of pandas' default one for that many rows."""
+    if not rows or not len(index) or is_default(index):
+        return
+    if index.name is None and index.dtype.kind in "iu" and index.max() < rows:
         warn(
             "these rows came with R's automatic row names, which pandas counts from 0. Unless you "
             f"have renumbered them, R will get the names {listing(index, 3)} for its rows "

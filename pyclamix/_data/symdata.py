@@ -82,7 +82,7 @@ class SymData(InParts):
     _pooled: Floats | None = None  # (n, K) leaders' `_weighted_shares`, where their sums lack them
     _weight_rules: Mapping[str, WeightRule] | None = None  # by variable, after `weights=`
     _former_type: str | None = None  # before `as_symData` called it "gDist"
-    _numbered_by_r: bool = False  # the units are the rows of R's table without row names
+    _rows_in_r: int = 0  # if the units come from R's table without row names, its length
 
     def __post_init__(self) -> None:
         fields = {name: frozen(array) for name, array in self._arrays().items()}
@@ -223,7 +223,7 @@ class SymData(InParts):
             coding=self.coding if layout == old else None,  # it names the records' own values
             _layout=layout,
             _weight_rules=rules,
-            _numbered_by_r=self._numbered_by_r and units is None,
+            _rows_in_r=self._rows_in_r if units is None else 0,
         )
 
     def to_frames(self, what: str = "values") -> dict[str, pd.DataFrame]:
@@ -329,10 +329,10 @@ class SymData(InParts):
 
     def _names_checked(self) -> SymData:
         """The data, after one warning if R would take its units for other rows."""
-        if not self._numbered_by_r or is_default(self.units):
+        if not self._rows_in_r or is_default(self.units):
             return self
-        warn_if_shifted(self.units)
-        return replace(self, _numbered_by_r=False)
+        warn_if_shifted(self.units, self._rows_in_r)
+        return replace(self, _rows_in_r=0)
 
     def _rows(self, key: Any) -> Any:
         """Anything that picks units, as something that NumPy subscripts with."""

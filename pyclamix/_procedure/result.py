@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data.partitioned import PartitionedLabels
+from pyclamix._data.row_names import note_numbering, rows_numbered_by_r
 from pyclamix._data.symdata import SymData
 from pyclamix._describe import predict
 from pyclamix._describe.groups import Groups
@@ -126,9 +127,10 @@ class ClusterResult:
         leaves = self._leaf_of_unit
         if isinstance(leaves, PartitionedLabels):
             return replace(leaves, _parts=leaves._parts.keep(renumber, self._cluster_of_leaf))
-        return pd.Series(
-            self._cluster_of_leaf[leaves.to_numpy()], leaves.index.view(), name="cluster"
-        )
+        clusters = self._cluster_of_leaf[leaves.to_numpy()]
+        labels = pd.Series(clusters, leaves.index.view(), name="cluster")
+        note_numbering(labels, rows_numbered_by_r(leaves))
+        return labels
 
     @property
     def leaders(self) -> SymData:

@@ -15,6 +15,7 @@ import pandas as pd
 
 from pyclamix._data.conform import conformed
 from pyclamix._data.entry import in_memory
+from pyclamix._data.row_names import note_numbering
 from pyclamix._data.symdata import SymData
 from pyclamix._describe.groups import Groups
 from pyclamix._engine.block import blocks_of, count_distinct
@@ -121,7 +122,10 @@ def stability(
             jaccard.append(similarity.max(axis=1))
             places[np.arange(n), similarity.argmax(axis=0)[again]] += 1
             show(done + 1)
-    return _tables(pd.DataFrame(jaccard), places / n_resamples, labels, data.units)
+    found = _tables(pd.DataFrame(jaccard), places / n_resamples, labels, data.units)
+    for table in (found.by_unit, found.destinations):
+        note_numbering(table, data._rows_in_r)
+    return found
 
 
 def _again(

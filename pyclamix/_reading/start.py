@@ -32,6 +32,12 @@ def read_start(path: Path, units: pd.Index) -> Any:
         [start] = start.values()
     if isinstance(start, pd.DataFrame):
         start = _from_table(path, len(units))
+    if isinstance(getattr(start, "dtype", None), pd.CategoricalDtype):
+        raise InputError(
+            "holds a factor, whose codes and levels may differ",
+            place=str(path),
+            remedy="save the clusters' numbers",
+        )
     return _by_unit(start, units) if isinstance(start, pd.Series) else start
 
 
@@ -39,17 +45,20 @@ def _from_table(path: Path, units: int) -> pd.Series:
     is_text = examined(path)[1] == "text"
     # Left to itself, the reader would take R's header "","x" for a title above numbers.
     sheet = sheet_of(path, None, Options(header=1 if is_text else None))
-    if len(sheet.header) > 2:
+    last = len(sheet.header) - 1
+    has_row_names = sheet.header[0] == ""  # as R's write.csv puts them before a table's columns
+    if last > (2 if has_row_names else 1):
         raise InputError(
             f"has the columns {listing(sheet.header)}",
             place=str(path),
             remedy="keep only the clusters, and before them the units' names if there are any",
         )
-    clusters = numbers.parse(sheet, len(sheet.header) - 1, ".").tolist()
-    names = as_texts(sheet.as_written([0]).cells[0]).tolist()
+    clusters = numbers.parse(sheet, last, ".").tolist()
+    before = max(last - 1, 0)
+    names = as_texts(sheet.as_written([before]).cells[before]).tolist()
     if len(clusters) == units - 1 and sheet.header[-1].isdigit():  # there is no header
         clusters, names = [float(sheet.header[-1]), *clusters], [sheet.header[0], *names]
-    return pd.Series(clusters, names if len(sheet.header) == 2 else None)
+    return pd.Series(clusters, names if last else None)
 
 
 def _by_unit(start: pd.Series, units: pd.Index) -> Any:

@@ -11,7 +11,7 @@ import pandas as pd
 from pyclamix._build.encoding import Encoding
 from pyclamix._data.entry import in_memory
 from pyclamix._data.partitioned import PartitionedSymData
-from pyclamix._data.row_names import numbered_by_r, with_row_names
+from pyclamix._data.row_names import rows_numbered_by_r, with_row_names
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
 from pyclamix._data.symobjects import SymObjects
@@ -55,13 +55,15 @@ _WRITERS: dict[type, Callable[[Any], RValue]] = {
 }
 
 
-def to_python(value: RValue, source: str, *, whole: bool = True, row_names: bool = False) -> Any:
+def to_python(
+    value: RValue, source: str, *, whole: bool = True, row_names: bool = False, strict: bool = False
+) -> Any:
     """Convert what can be, and say in one warning what was left out.
 
     With `whole`, that includes all that R would not get back if the result were written again.
-    `row_names` is as in `read_rds`.
+    `row_names` is as in `read_rds`. With `strict`, a faulty result of clamix's methods is an error.
     """
-    reader = _Reader(whole, row_names)
+    reader = _Reader(whole, row_names, strict)
     try:
         result = reader.read(value, "")
     except Unreadable as what:
@@ -88,8 +90,8 @@ def _class_of(value: RValue) -> str | None:
 
 
 class _Reader:
-    def __init__(self, whole: bool, row_names: bool) -> None:
-        self.whole, self.row_names = whole, row_names
+    def __init__(self, whole: bool, row_names: bool, strict: bool) -> None:
+        self.whole, self.row_names, self.strict = whole, row_names, strict
         self.left_out: list[str] = []  # parts without a counterpart
         self.losses: list[str] = []  # parts whose counterpart does not hold all of them
 
@@ -103,24 +105,28 @@ class _Reader:
             result = plain.read_vector(value)
         elif "data.frame" in value.classes:
             result = plain.read_frame(value, self.left_out, path)
-        elif (result := self.read_ours(value)) is None:
+        elif (result := self.read_ours(value, path)) is None:
             return self.read_list(value, path)
         # Without attributes a vector comes back as it was, except that a lone NA has no type here.
         if self.whole and (value.attributes or result is None or result is pd.NA):
             self.losses += losses(value, to_value(result), path)
-        return with_row_names(result) if self.row_names and numbered_by_r(result) else result
+        if self.row_names and rows_numbered_by_r(result):
+            return with_row_names(result)
+        return result
 
-    def read_ours(self, value: RValue) -> Any:
+    def read_ours(self, value: RValue, path: str) -> Any:
         if (name := _class_of(value)) is None:
             return None
         try:
             return _READERS[name](value)
         except KeyError as field:
             fault = f"a {name} without its field {field}"
-        except (ValueError, TypeError, IndexError) as error:
+        except (ValueError, TypeError, IndexError, Unreadable) as error:
             fault = f"a faulty {name}: {error}"
         if name == "symData" and name not in value.classes:
             return None  # it only has the same fields
+        if self.strict and name in ("leaderSO result", "hclust"):
+            raise InputError(f"{path or 'it'} is {fault}")
         raise Unreadable(fault)
 
     def read_list(self, value: RValue, path: str) -> Any:

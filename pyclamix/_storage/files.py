@@ -14,12 +14,12 @@ from pyclamix._utils.files import PathLike, write_atomically
 
 
 def read_either(
-    path: PathLike, encoding: str | None = None, *, whole: bool = False, row_names: bool = False
+    path: PathLike, encoding: str | None = None, *, whole: bool = False, **options: bool
 ) -> tuple[Any, bool]:
     """A file's content, and whether it is a workspace. The keywords are as in `to_python`."""
     try:
         value, workspace = unserialize(Path(path).expanduser().read_bytes(), encoding)
-        return to_python(value, str(path), whole=whole, row_names=row_names), workspace
+        return to_python(value, str(path), whole=whole, **options), workspace
     except InputError as error:
         error.place = str(path)
         error.args = (str(error),)

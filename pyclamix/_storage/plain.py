@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyclamix._data.align import is_default
 from pyclamix._data.coding import as_text
-from pyclamix._data.row_names import numbered_by_r, warn_if_shifted
+from pyclamix._data.row_names import rows_numbered_by_r, warn_if_shifted
 from pyclamix._rformat.values import (
     MISSING_DOUBLE,
     MISSING_INTEGER,
@@ -154,7 +154,9 @@ def read_vector(value: RValue) -> Any:
         if len(margins) != 2:
             return array
         frame = pd.DataFrame(array, *margins)
-        return _noting(frame, value, **notes, automatic_rows=margins[0] is None)
+        return _noting(
+            frame, value, **notes, automatic_rows=len(frame) if margins[0] is None else 0
+        )
     if (names := value.strings("names") or next(iter(margins), None)) is not None:
         series = pd.Series(column, restore_index(names, len(names), extras_of(value).get("units")))
         return _noting(series, value, **notes) if margins else series
@@ -182,8 +184,7 @@ def _write_array(table: pd.DataFrame | pd.Series) -> RValue:
 
 
 def write_series(series: pd.Series) -> RValue:
-    if numbered_by_r(series):
-        warn_if_shifted(series.index)
+    warn_if_shifted(series.index, rows_numbered_by_r(series))
     if _notes(series).get("array"):
         return _write_array(series)
     value = write_column(series)
@@ -214,15 +215,14 @@ def read_frame(value: RValue, left_out: list[str], path: str) -> pd.DataFrame:
     given = value.attributes.get("names", strings([])).data
     missing_name = None in given and "NA" not in given  # as from table(useNA = "always")
     frame = frame.set_axis(index).set_axis(labels, axis=1)
-    automatic = is_default(index) and index.name is None
+    automatic = len(index) if is_default(index) and index.name is None else 0
     return _noting(
         frame, value, numbered_rows=numbered, automatic_rows=automatic, missing_name=missing_name
     )
 
 
 def write_frame(frame: pd.DataFrame) -> RValue:
-    if numbered_by_r(frame):
-        warn_if_shifted(frame.index)
+    warn_if_shifted(frame.index, rows_numbered_by_r(frame))
     notes = _notes(frame)
     if notes.get("array"):
         dtypes = frame.dropna(axis=1, how="all").dtypes

@@ -17,9 +17,9 @@ from pyclamix._utils.errors import Argument, InputError
 from pyclamix.r import _live
 from pyclamix.r._comparison import Comparison, Side
 from pyclamix.r._fields import side_by_side
-from pyclamix.r._saved import saved_side
+from pyclamix.r._saved import read_saved
 from pyclamix.r._script import Script
-from pyclamix.r._verdict import EMPTY_START, WEIGHTLESS, judge
+from pyclamix.r._verdict import WEIGHTLESS, judge
 
 
 def compare(
@@ -51,7 +51,7 @@ def compare(
         initial: The start, instead of a random one. As in `leaderSO`.
         stabil: As in `leaderSO`.
         saved: Instead of running R: a file that R saved, or what was read from one. It holds a
-            leaderSO result, a tree, or both.
+            leaderSO result, a tree, or both. The report lists its other objects as ignored.
         timeout: The seconds that R gets for each method. If it needs more, or fails, the report
             says so and is not `ok`.
 
@@ -72,7 +72,7 @@ def compare(
     data = in_memory(data, "a comparison with R")
     type = _live.single_type(data, type, rules)
     maxL = None if maxL is None else check_count("maxL", maxL)
-    theirs = None if saved is None else saved_side(saved, len(data), maxL)
+    theirs, ignored = (None, []) if saved is None else read_saved(saved, len(data), maxL)
     if theirs is not None and theirs.fit is not None:
         maxL = len(theirs.fit.p)
     if maxL is None and (initial is not None or n_init != 1):
@@ -94,7 +94,7 @@ def compare(
             theirs = script.run_in_r(timeout)
         except (TimeoutError, _live.ClamixFailed) as error:
             return _without_r(script, ours.side, error)
-    report = side_by_side(data, ours.side, theirs)
+    report = replace(side_by_side(data, ours.side, theirs), _ignored=ignored)
     if report.ok:
         return report
     verdict = judge(script, ours, rules, theirs, saved=saved is not None)
@@ -108,8 +108,8 @@ def _as_partition(initial: Any, data: SymData, maxL: int, type: str, rules: str)
 
 
 def _without_r(script: Script, ours: Side, error: Exception) -> Comparison:
-    if script.starts_with_an_empty_cluster():
-        reason = EMPTY_START + ("; try another seed" if script.initial is None else "")
+    if fault := script.start_fault():
+        reason = fault + ("; try another seed" if script.initial is None else "")
     elif isinstance(error, TimeoutError) and script.run_here("clamix").cycles:
         reason = "clamix cycles without end on this input"
     else:

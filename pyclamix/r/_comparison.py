@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from pyclamix._utils.checks import listing
 from pyclamix.hierarchical import Tree
 from pyclamix.leaders import LeadersResult
 
@@ -62,6 +63,7 @@ class Comparison:
     valid: bool = False
     # Whether each field that is not in `table` is equal; None if one side lacks it.
     _fields: dict[str, bool | None] = field(default_factory=dict)
+    _ignored: list[str] = field(default_factory=list)  # the other objects that R saved
 
     def __repr__(self) -> str:
         lines = [headline(self), ""]
@@ -76,6 +78,8 @@ class Comparison:
         for title, state in [("equal", True), ("different", False), ("not compared", None)]:
             if names := [name for name, equal in others.items() if equal is state]:
                 lines.append(_line(title, ", ".join(names)))
+        if self._ignored:
+            lines.append(_line("ignored", listing(self._ignored)))
         in_r = "not known" if self.r.seconds is None else f"{self.r.seconds:.3g} s"
         lines.append(_line("run time", f"R {in_r}, pyclamix {self.python.seconds:.3g} s"))
         if not self.ok:
@@ -91,6 +95,8 @@ def headline(report: Comparison) -> str:
         return "R clamix and pyclamix are equal up to ties"
     if report.valid:
         return "R's result is valid, but NOT REPRODUCED from this start"
+    if report.r.fit is None and report.r.tree is None:
+        return "R clamix gave NO RESULT to compare with"
     return "R clamix and pyclamix DISAGREE"
 
 

@@ -55,7 +55,9 @@ def tree_fault(data: SymData, type: str, tree: Tree) -> str | None:
         if wrong.any():
             step = int(np.argmax(wrong))
             own, other = heights[step], values[step]
-            return f"R's merge {step + 1} has D = {own:.13g}, but {what} {other:.13g}"
+            return (
+                f"the pair of R's merge {step + 1} has D = {own:.13g} here, but {what} {other:.13g}"
+            )
     if tree.leaders is not None and not agree(leaders, with_weights(tree.leaders._data)):
         return "the leaders in R's tree are not those of its clusters"
     return _layout_fault(tree)
@@ -78,8 +80,11 @@ def _layout_fault(tree: Tree) -> str | None:
 def fit_fault(data: SymData, type: str, fit: LeadersResult) -> str | None:
     """Why `fit` is not a fixed point of the leaders method with its errors; None if it is one."""
     count = len(fit.p)
-    if not np.array_equal(np.unique(fit.clust), np.arange(1, count + 1)):
-        return f"R's partition does not use just the clusters 1 to {count}"
+    clusters = np.arange(1, count + 1)
+    if len(strange := np.setdiff1d(fit.clust, clusters)):
+        return f"R's partition has a cluster {strange[0]}, but there are {count} leaders"
+    if len(empty := np.setdiff1d(clusters, fit.clust)):
+        return f"R's cluster {empty[0]} is empty, so its result is no fixed point"
     block = Block(data, 0, resolve(data, type, "clamix"))
     leaders = np.hstack(leaders_of([block], [(fit.clust - 1).astype(np.int32)], count))
     if not agree(leaders, with_weights(fit.leaders_symData)):

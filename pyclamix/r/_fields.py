@@ -96,7 +96,7 @@ def givens(ours: Side, theirs: Side) -> Iterator[Field]:
         else:
             here, in_r = ours.tree.leaders._data, theirs.tree.leaders._data
             yield _names("tree's variables", here.variables, in_r.variables)
-            yield _setting("tree's categories", _sizes(here), _sizes(in_r))
+            yield _setting("tree's numbers of categories", _sizes(here), _sizes(in_r))
         if theirs.tree.type is not None:
             yield _setting("tree's type", ours.tree.type, theirs.tree.type)
 
@@ -116,6 +116,8 @@ def _partitions(data: SymData, ours: LeadersResult, theirs: LeadersResult) -> Fi
         f"unit {plain(data.units[unit])!r} is in R's cluster {theirs.clust[unit]} and in our "
         f"{ours.clust[unit]} ({differs.sum():,} of {len(data):,} units differ)"
     )
+    if np.array_equal(pd.factorize(ours.clust)[0], pd.factorize(theirs.clust)[0]):
+        difference += "; the clusters are the same, under other numbers"
     return Field("partitions", not differs.any(), difference)
 
 
@@ -143,7 +145,8 @@ def _number_difference(name: str, ours: Floats, theirs: Floats, off: Floats) -> 
         return f"{name} has {theirs.size:,} numbers in R and {ours.size:,} here"
     at = int(np.argmax(off > TOLERANCE))
     here, in_r = np.ravel(ours)[at], np.ravel(theirs)[at]
-    return f"{name}, number {at + 1}, is {in_r:.10g} in R and {here:.10g} here"
+    which = name if ours.size == 1 else f"{name}, number {at + 1},"
+    return f"{which} is {in_r:.10g} in R and {here:.10g} here"
 
 
 def _setting(name: str, ours: Any, theirs: Any) -> Field:
@@ -165,7 +168,7 @@ def _names(name: str, ours: Sequence[Any], theirs: Sequence[Any]) -> Field:
     at = next(unlike, 0)
     difference = (
         f"the {name}, from number {at + 1}, are {listing(in_r[at:], 3)} in R "
-        f"and {listing(here[at:], 3)} here"
+        f"and {listing(here[at:], 3)} here (data.replace renames ours)"
     )
     return Field(name, same_names(ours, theirs), difference)
 

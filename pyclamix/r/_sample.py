@@ -21,14 +21,14 @@ _REDRAW_ABOVE = 10**7
 _ALIAS_ABOVE = 200
 
 
-def sample(x: Any, size: int | None = None, replace: bool = False, prob: Any = None) -> Any:
+def sample(x: Any, size: float | None = None, replace: bool = False, prob: Any = None) -> Any:
     """Draw what R's `sample` draws, from the stream that `set_seed` starts. It needs no R.
 
     Args:
         x: A number n, to draw from 1 to n. Or the items to draw from: a list, a range, an array,
             a Series, an Index or a SymData's `SOs`. As in R, a single item that is a number n
             also stands for 1 to n, which causes a warning.
-        size: The number of draws. By default the number of items.
+        size: The number of draws. By default the number of items. As in R, a fraction is cut off.
         replace: Whether an item can be drawn again.
         prob: A weight for each item, in the items' order.
 
@@ -72,8 +72,10 @@ def _as_items(x: Any) -> Any:
     )
 
 
-def _positions(n: int, size: int | None, replace: bool, prob: Any) -> Ints:
+def _positions(n: int, size: float | None, replace: bool, prob: Any) -> Ints:
     """The positions that are drawn, from 0."""
+    if isinstance(size, float | np.floating):
+        size = np.floor(size)
     size = n if size is None else check_count("size", size, 0)
     chances = None if prob is None else _chances(prob, n)
     available = n if chances is None else np.count_nonzero(chances)

@@ -7,6 +7,8 @@ import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Ints
 from pyclamix._utils.errors import ClamixWarning, ConvergenceWarning, DepartureWarning
@@ -47,9 +49,13 @@ class Script:
         stream = RStream(self.seed, self.sample_kind)
         return [stream.sample(self.maxL, len(self.data)) - 1 for _ in range(self.n_init)]
 
-    def starts_with_an_empty_cluster(self) -> bool:
-        """clamix stops with an error then."""
-        return any(len(set(start.tolist())) != self.maxL for start in self.starts())
+    def start_fault(self) -> str | None:
+        """Why clamix would stop with an error at one of the starts; None if it would not."""
+        for number, start in enumerate(self.starts(), start=1):
+            if len(np.unique(start)) != self.maxL:
+                which = "this one" if self.n_init == 1 else f"that of run {number}"
+                return f"clamix fails when its start has an empty cluster, as {which} has"
+        return None
 
     def run_here(self, rules: str) -> Outcome:
         with warnings.catch_warnings(record=True) as caught:

@@ -17,10 +17,11 @@ from pyclamix.r._ties import TieSearch
 from pyclamix.r._tolerance import agree, unit_weights
 
 WEIGHTLESS = "a listed failure: clamix divides 0 by 0 where units have no weight in a variable"
-EMPTY_START = "clamix fails when its start has an empty cluster"
 _TIE = "a tie: R's result was reached here too, by deciding only between equally good choices"
 _UNKNOWN = "none is known: this may be a fault in pyclamix, please report it with your data"
-_OTHER_INPUT = "the saved result comes from other data or settings (data type, alpha, type, start)"
+_OTHER_INPUT = (
+    "the saved result comes from other data or settings (data type, alpha, type, start, stabil)"
+)
 _OTHER_START = (
     "The script may have had another seed, drawn other random numbers after set.seed, kept the "
     "best of several runs (n_init, --restarts), or started from a partition (initial, --initial)"
@@ -90,8 +91,8 @@ def _unproven(script: Script, ours: Side, theirs: Side) -> str | None:
         return None
     if assignment_fault(script.data, script.type, theirs.fit):
         return "no run of clamix ends so"
-    if script.starts_with_an_empty_cluster():
-        return f"{EMPTY_START}, as this one has"
+    if fault := script.start_fault():
+        return fault
     search = TieSearch(script.data, script.type, len(theirs.fit.p), script.stabil)
     if search.reaches(script.starts(), theirs.fit):
         return None
