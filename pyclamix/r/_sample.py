@@ -72,19 +72,24 @@ def _as_items(x: Any) -> Any:
     )
 
 
-def _positions(n: int, size: float | None, replace: bool, prob: Any) -> Ints:
-    """The positions that are drawn, from 0."""
+def _checked_size(size: float, available: int, replace: bool) -> int:
     if isinstance(size, float | np.floating):
         size = np.floor(size)
-    size = n if size is None else check_count("size", size, 0)
-    chances = None if prob is None else _chances(prob, n)
-    available = n if chances is None else np.count_nonzero(chances)
+    size = check_count("size", size, 0)
     if size > available and not (replace and available):
         raise InputError(
             f"is {size:,}, but only {available:,} items can be drawn",
             parameter="size",
             remedy=("pass ", Argument("replace", True)) if available else None,
         )
+    return size
+
+
+def _positions(n: int, size: float | None, replace: bool, prob: Any) -> Ints:
+    """The positions that are drawn, from 0."""
+    chances = None if prob is None else _chances(prob, n)
+    available = n if chances is None else int(np.count_nonzero(chances))
+    size = _checked_size(n if size is None else size, available, replace)
     stream = stream_for(None)
     if chances is None and replace:
         return stream.sample(n, size) - 1
