@@ -22,11 +22,10 @@ BLOCK = re.compile(r"(<!-- needs: live -->\n)?```(python|sh|r)\n(.*?)```", re.DO
 
 
 def in_r(code):
-    """Run R code in a process of its own, as a reader would, and return what it prints."""
+    """Run R code in a process of its own, as a reader would."""
     Path("example.R").write_text(code, "utf-8")
     done = subprocess.run([_rscript(), "example.R"], capture_output=True, text=True)
     assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
-    return done.stdout
 
 
 def examples():

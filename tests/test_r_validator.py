@@ -209,6 +209,19 @@ def test_what_rs_leaders_inherit_from_our_data_causes_no_warning(tables):
 
 
 @pytest.mark.live
+def test_the_run_whose_start_makes_r_fail_is_named(data):
+    cx.set_seed(1)
+    sizes = [len(set(r.sample(6, 12, replace=True))) for _ in range(9)]
+    failing = next(run for run, size in enumerate(sizes, start=1) if size < 6)
+    assert failing > 1
+    report = r.compare(data[:12], 6, seed=1, n_init=9)
+    assert "NO RESULT" in str(report) and f"as that of run {failing} has" in report.reason
+    assert not report.valid
+    earlier = r.compare(data[:12], 6, seed=1, n_init=failing - 1)
+    assert earlier.ok and "NO RESULT" not in str(earlier)
+
+
+@pytest.mark.live
 def test_restarts_and_starts_in_the_original(data):
     report = r.compare(data, 6, seed=2, n_init=5)
     assert report.ok and report.python.fit.criteria.argmin() > 0

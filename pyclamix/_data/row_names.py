@@ -18,7 +18,7 @@ _NOTE = "automatic_rows"
 
 
 def rows_numbered_by_r(table: Any) -> int:
-    """That number, for such a table or what pandas made of it. For any other, 0."""
+    """The rows that a table had in R, if it or its source had no row names there. Otherwise 0."""
     notes = getattr(table, "attrs", {}).get("R")
     return notes.get(_NOTE, 0) if isinstance(notes, dict) else 0
 

@@ -59,7 +59,8 @@ def _objects_in(saved: Any, place: str) -> Iterator[tuple[str, Any]]:
     if any(isinstance(item, LeadersResult | Tree) for _, item in inner):
         yield from inner
         return
-    if not getattr(saved, "r_class", None):  # such as agnes, whose trees have the same fields
+    # A list with a class of its own is no damaged result: agnes has a tree's fields too.
+    if not getattr(saved, "r_class", None):
         _refuse_remains(set(items), place or "it")
     yield place, saved
 
