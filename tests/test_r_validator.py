@@ -258,7 +258,7 @@ def test_objects_that_are_not_compared_are_named(data):
     fit = cx.leaderSO(data, 4, random_state=1)
     tree = cx.hclustSO(fit.leaders_symData)
     agnes = r.RList({"merge": tree.merge, "height": tree.height}, r_class=["agnes"])
-    saved = {"all": {"fit": fit, "k": 4}, "tree": tree, "agnes": agnes, "notes": {"a": 1, "b": 2}}
+    saved = {"all": {"fit": fit, "k": 4}, "tree": tree, "agnes": agnes, "notes": {"R": 9, "p": 0.5}}
     report = r.compare(data, saved=saved)
     assert report.ok and "ignored       'all$k', 'agnes', 'notes'\n" in str(report)
     assert "ignored" not in str(r.compare(data, saved=[fit, tree]))

@@ -66,7 +66,12 @@ def _objects_in(saved: Any, place: str) -> Iterator[tuple[str, Any]]:
 
 
 def _refuse_remains(fields: set[str], name: str) -> None:
-    """What is left of a result must not pass for another object, which would go unchecked."""
+    """What is left of a result must not pass for another object, which would go unchecked.
+
+    Any list may have a `p` or a `height`, so one of its fields must be a telling one.
+    """
+    if not fields & {"clust", "leaders_symData", "merge"}:
+        return
     if len(fields & LEADERS_FIELDS) > 1 and (missing := sorted(LEADERS_FIELDS - fields)):
         raise InputError(f"{name} is a leaderSO result without {listing(missing)}")
     if len(fields & _TREE_FIELDS) > 1:
