@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.names import matching, warn_of_look_alikes
+from pyclamix._build.names import clean, warn_of_look_alikes
+from pyclamix._build.titles import Titles
 from pyclamix._data.coding import Classes, Column, as_numbers, as_text
 from pyclamix._data.shards import Shards
 from pyclamix._utils.arrays import Floats, Ints
@@ -109,14 +110,22 @@ def _requested(column: Column, rule: Any, missing: Any) -> Classes:
     return replace(classes, edges=tuple(edges.tolist()))
 
 
-def slots_of(variable: Any, columns: Sequence[Any]) -> tuple[Any, tuple[Column, ...]]:
-    """The name and the columns of "sex=gndr*". Anything else, or a column so called, has none."""
-    name, _, pattern = str(variable).partition("=")
-    if variable in columns or not pattern:
-        return variable, ()
-    if not (found := matching(pattern.strip(), list(map(str, columns)))):
-        raise InputError(f"no column matches {pattern!r}; there are {listing(columns, 20)}")
-    return name.strip(), tuple(plain(columns[at]) for at in found)
+class Pooled(NamedTuple):
+    """A variable with the columns that it pools. It has none if it is a column itself."""
+
+    name: Any
+    slots: tuple[Column, ...]
+
+
+def slots_of(variable: Any, columns: Sequence[Any]) -> Pooled:
+    """Reads "sex=gndr*", "sex=gndr:gndr4" and "sex=a+b", unless a column is called so."""
+    if isinstance(variable, Pooled):
+        return variable
+    name, _, chosen = str(variable).partition("=")
+    if variable in columns or not chosen:
+        return Pooled(variable, ())
+    found = Titles("the table of records", list(map(clean, columns))).pooled(chosen)
+    return Pooled(name.strip(), tuple(plain(columns[at]) for at in found))
 
 
 def warn_of_unmet_codes(codes: Iterable[str], met: Collection[str], place: str | None) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pyclamix._build import ledger
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Flags
 from pyclamix._utils.checks import listing
@@ -33,6 +34,7 @@ def report_gaps(gaps: Gaps, units: int, type: str, drop_empty: bool) -> None:
             remedy=("pass ", Argument("drop_empty", True), " to leave them out"),
         )
     if len(blank):
+        ledger.left_out("units", len(blank), units, "without counts")
         warn(f"left out {len(blank):,} unit(s) without any counts: {listing(blank, 50)}")
     partly = [f"{name!r} for {listing(found)}" for name, found in gaps.items() if name is not None]
     if partly:

@@ -7,11 +7,24 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import datetime, time
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from pyclamix._data.coding import as_text
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import warn
+
+
+def clean(cell: Any) -> str:
+    """A cell as text: trimmed, in one Unicode form, and empty if it is missing."""
+    if not isinstance(cell, str):
+        if isinstance(cell, datetime) and cell is not pd.NaT and cell.time() == time():
+            cell = cell.date()
+        cell = "" if pd.isna(cell) is True else as_text(cell)
+    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip()
 
 
 def is_pattern(text: str) -> bool:

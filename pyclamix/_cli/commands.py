@@ -8,7 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from pyclamix import datasets, r
+from pyclamix._build import ledger
+from pyclamix._build.contents import Contents, contents_of
 from pyclamix._build.create import create_symData
 from pyclamix._cli import geography, inputs, outputs, wording
 from pyclamix._cli.messages import printable
@@ -66,13 +70,22 @@ def _stability(data: SymData, result: ClusterResult, settings: Settings) -> Stab
     return stability(data, result, count, random_state=settings.seed) if count else None
 
 
+def _read(settings: Settings) -> tuple[SymData, pd.Index | None, Contents]:
+    """It says what it read at once, so that a wrong reading need not be waited for."""
+    with ledger.opened() as noted:
+        data, order = inputs.load(settings)
+    contents = contents_of(data, noted.omissions)
+    print(printable(wording.what_was_read(contents)), end="\n\n", flush=True)
+    return data, order, contents
+
+
 def cluster(settings: Settings, out: Path) -> None:
     outputs.check_folder(out, settings.inputs())
     if not settings.leaders and settings.method == "paper" and not settings.neighbours:
         inputs.check_tree_size(settings)
     settings = replace(settings, seed=fresh_seed() if settings.seed is None else settings.seed)
     with warmup.compiling(example_call(settings.rules)), _client(settings.scheduler):
-        data, order = inputs.load(settings)
+        data, order, contents = _read(settings)
         shapes = geography.shapes(data, settings)
         result = _cluster(data, settings)
         stable = _stability(data, result, settings)
@@ -81,7 +94,8 @@ def cluster(settings: Settings, out: Path) -> None:
             out,
             data,
             result,
-            outputs.record(settings, out, data, result),
+            contents,
+            outputs.record(settings, out, data, result, contents),
             title,
             order=order,
             stability=stable,
@@ -94,7 +108,7 @@ def cluster(settings: Settings, out: Path) -> None:
 def compare(settings: Settings, initial: Path | None, **options: Any) -> bool:
     """Whether R's result is equal up to ties. `options` go to `r.compare` as they are."""
     assert settings.seed is not None
-    data = inputs.load(settings).data
+    data, _, _ = _read(settings)
     report = r.compare(
         data,
         settings.leaders or None,
@@ -116,11 +130,12 @@ def demo(out: Path) -> None:
         data = create_symData(datasets.world_ages())
         result = _cluster(data, settings)
     stable = _stability(data, result, settings)
-    record = outputs.record(settings, out, data, result) | {"command": "pyclamix demo"}
-    outputs.write(
-        out, data, result, record, "countries by age structure", _DEMO_CREDIT, stability=stable
+    contents, title = contents_of(data), "countries by age structure"
+    record = outputs.record(settings, out, data, result, contents) | {"command": "pyclamix demo"}
+    outputs.write(out, data, result, contents, record, title, _DEMO_CREDIT, stability=stable)
+    print(
+        _DEMO_CREDIT, wording.what_was_read(contents), wording.summary(result, stable), sep="\n\n"
     )
-    print(_DEMO_CREDIT, wording.summary(result, stable), sep="\n\n")
     for number in range(1, result.k + 1):
         members = "; ".join(wording.heaviest(data, result, number, len(data)))
         print(f"\nCluster {number}, largest first:")

@@ -15,6 +15,7 @@ from pyclamix._cli import records
 from pyclamix._cli.settings import (
     Settings,
     by_variable,
+    missing_codes,
     names,
     number,
     spelt_as,
@@ -90,21 +91,25 @@ def load(settings: Settings) -> Input:
         by=settings.by,
         totals=settings.totals or "warn",
         gaps=settings.gaps or "refuse",
+        transpose=settings.transpose,
+        duplicates=settings.duplicates or "refuse",
+        missing=missing_codes(settings.missing) or (),
     )
     if settings.scheduler and not settings.files[0].is_dir():
         raise InputError("--scheduler is for a folder of Parquet records")
     if settings.variables or settings.bins:
         return _from_records(settings, selection.totals)
-    if settings.weight or settings.missing or settings.files[0].is_dir():
+    if settings.weight or settings.files[0].is_dir():
         raise InputError(
-            "--weight, --missing and folders are for records: name their columns with --variables"
+            "--weight and folders are for records: name their columns with --variables"
         )
     return Input(_from_tables(settings, selection))
 
 
 def check_tree_size(settings: Settings) -> None:
     """Refuse a tree on too many units before they are read, where each line of a file is one."""
-    fewer = (settings.where, settings.category, settings.by, settings.drop_empty)
+    fewer: tuple[Any, ...] = (settings.where, settings.category, settings.by, settings.drop_empty)
+    fewer += (settings.transpose, settings.duplicates)
     grouped = settings.unit and (settings.variables or settings.bins)
     if any(fewer) or "drop" in (settings.totals, settings.gaps) or grouped:
         return
@@ -134,9 +139,10 @@ def _from_tables(settings: Settings, selection: Selection) -> SymData:
 def _from_records(settings: Settings, totals: str) -> Input:
     if len(settings.files) > 1 or settings.columns:
         raise InputError("records come in one file or folder, and their columns in --variables")
-    if settings.category or settings.by:
+    if settings.category or settings.by or settings.transpose or settings.duplicates:
         raise InputError(
-            "--category and --by are for tables, and --variables and --bins for records"
+            "--category, --by, --transpose and --duplicates are for tables, "
+            "and --variables and --bins for records"
         )
     [path], numbers = settings.files, None
     if path.is_dir():

@@ -86,7 +86,7 @@ Variables = Annotated[
     Names,
     _option(
         "COLUMNS",
-        "Read records, and count these; NAME=PATTERN pools columns.",
+        "Read records, and count these. NAME=A+B, NAME=FIRST:LAST or NAME=PATTERN pools columns.",
         "--variables",
         "--variable",
     ),
@@ -98,7 +98,7 @@ Weight = Annotated[
     Names, _option("COLUMNS", "Records: weights, which multiply.", "--weight", "--weights")
 ]
 Missing = Annotated[
-    Names, _option("[COLUMN=]CODES", "Records: codes or labels of missing values.", "--missing")
+    Names, _option("[COLUMN=]CODES", "Codes or labels of missing values or counts.", "--missing")
 ]
 Supplementary = Annotated[
     Names, _option("VARIABLES", "Describe these, but do not cluster by them.", "--supplementary")
@@ -111,7 +111,7 @@ Columns = Annotated[
     _option(
         "COLUMNS",
         "Wide tables: the counts, as A,B or FIRST:LAST or a pattern with * and ?. "
-        "NAME=PATTERN makes a variable.",
+        "#3 is the third column. NAME=PATTERN makes a variable.",
         "--columns",
     ),
 ]
@@ -133,6 +133,11 @@ Totals = Annotated[
 Gaps = Annotated[
     str | None,
     _option("WHAT", "Missing counts: refuse (the default), drop the unit, or zero.", "--gaps"),
+]
+Transpose = Annotated[bool, typer.Option("--transpose", help="Tables: the units are in columns.")]
+Duplicates = Annotated[
+    str | None,
+    _option("WHAT", "Tables: rows for the same cell: refuse (the default) or sum.", "--duplicates"),
 ]
 Sheet = Annotated[
     str | None, _option("NAME", "Sheets, or a part of an R file or a .zip.", "--sheet")
@@ -198,6 +203,8 @@ def cluster(
     by: By = None,
     totals: Totals = None,
     gaps: Gaps = None,
+    transpose: Transpose = False,
+    duplicates: Duplicates = None,
     sheet: Sheet = None,
     header: Header = None,
     encoding: Encoding = None,
@@ -254,6 +261,8 @@ def compare(
     by: By = None,
     totals: Totals = None,
     gaps: Gaps = None,
+    transpose: Transpose = False,
+    duplicates: Duplicates = None,
     sheet: Sheet = None,
     header: Header = None,
     encoding: Encoding = None,
@@ -278,13 +287,15 @@ def inspect(
     encoding: Encoding = None,
     sep: Sep = None,
     decimal: Decimal = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Give the readings as JSON.")] = False,
 ) -> None:
-    """Show how a file is read, and a command that should cluster it."""
+    """Show a file's columns, and up to three ways to read it, each of them tried."""
     settings = Settings.of({**locals(), "files": [file]})
-    from pyclamix._reading.inspection import describe
+    from pyclamix._reading.inspection import inspected
 
     for path in settings.files:
-        print(messages.printable(describe(path, settings.reading(), messages.line)))
+        found = inspected(path, settings.reading())
+        print(found.to_json() if as_json else messages.printable(found.to_text(messages.line)))
 
 
 @app.command()

@@ -19,6 +19,7 @@ from typing import Any
 import pandas as pd
 
 from pyclamix import __version__, r
+from pyclamix._build.contents import Contents
 from pyclamix._cli import parquet, report
 from pyclamix._cli.settings import Settings
 from pyclamix._data.partitioned import PartitionedLabels
@@ -67,7 +68,9 @@ def _identity(path: Path) -> dict[str, Any]:
         return {"sha256": hashlib.file_digest(file, "sha256").hexdigest()}
 
 
-def record(settings: Settings, out: Path, data: SymData, result: ClusterResult) -> dict[str, Any]:
+def record(
+    settings: Settings, out: Path, data: SymData, result: ClusterResult, contents: Contents
+) -> dict[str, Any]:
     """What it takes to repeat a run."""
     files = [str(path) for path in settings.files]
     command = ["pyclamix", "cluster", *files, *settings.as_options(), f"--out={out}"]
@@ -77,6 +80,9 @@ def record(settings: Settings, out: Path, data: SymData, result: ClusterResult) 
         "seed": settings.seed,
         "options": vars(settings) | {"files": files},
         "inputs": {str(path): _identity(path) for path in settings.inputs()},
+        "read": contents.to_dict(),
+        "pooled": {name: one.pooled for name, one in contents.variables.items() if one.pooled},
+        "left_out": [omission._asdict() for omission in contents.omissions],
         "data": {
             "units": len(data),
             "type": data.type,
@@ -125,6 +131,7 @@ def write(
     out: Path,
     data: SymData,
     result: ClusterResult,
+    contents: Contents,
     record: dict[str, Any],
     title: str,
     credit: str = "",
@@ -146,7 +153,9 @@ def write(
         )
         _write_csv(result.profiles(), draft / "profiles.csv", ["variable", "category"])
         r.write_rds(draft / "tree.rds", result.tree)
-        page = report.page(data, result, record, title, credit, figures, stability=stability)
+        page = report.page(
+            data, result, contents, record, title, credit, figures, stability=stability
+        )
         (draft / "report.html").write_text(page, encoding="utf-8")
         (draft / "settings.json").write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
         out.mkdir(parents=True, exist_ok=True)

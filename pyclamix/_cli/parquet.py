@@ -96,7 +96,7 @@ def _read(piece: _Piece, needed: list[str], dtypes: dict[str, Any]) -> pd.DataFr
 
 def _as_sheet(frame: pd.DataFrame, path: Path) -> Sheet:
     cells = frame.set_axis(range(frame.shape[1]), axis=1)
-    return Sheet(str(path), "", list(frame.columns), cells, typed=True)
+    return Sheet(str(path), list(frame.columns), cells, typed=True)
 
 
 def _passing(frame: pd.DataFrame, path: Path, conditions: list[where.Condition]) -> pd.DataFrame:

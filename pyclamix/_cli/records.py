@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._build import ledger
+from pyclamix._build.fit_coding import Pooled
 from pyclamix._build.totals.records import MOST_OTHER_COLUMNS
 from pyclamix._cli import parquet
-from pyclamix._cli.settings import Settings, assignment, assignments, names, number, spelt_as
+from pyclamix._cli.settings import Settings, assignments, missing_codes, names, number, spelt_as
 from pyclamix._reading import records, suspicions
 from pyclamix._reading.sheet import Options, Sheet, natural_key
 from pyclamix._utils.checks import listing
@@ -21,7 +23,7 @@ class Request(NamedTuple):
 
     unit: list[str]
     weight: list[str]
-    rules: dict[str, Any]  # as `aggregate` takes them
+    rules: dict[Any, Any]  # as `aggregate` takes them
     sources: dict[str, list[str]]  # each variable's columns
     missing: dict[str, list[str]]  # by variable
 
@@ -35,21 +37,20 @@ def _request(settings: Settings, sheet: Sheet) -> Request:
     def spelt(given: list[str]) -> list[str]:
         """A column's own name wins, even with a comma in it."""
         parts = [part for one in given for part in ([one] if sheet.find(one) else names([one]))]
-        return [sheet.header[at] for at in sheet.columns(parts)]
+        return [sheet.address(at) for at in sheet.columns(parts)]
 
     unit, weight = spelt([] if settings.unit == ["none"] else settings.unit), spelt(settings.weight)
     sources: dict[str, list[str]] = {}
-    keys: dict[str, str] = {}
+    keys: dict[str, Pooled] = {}
 
     def add(entry: str) -> list[str]:
         name, _, pattern = (part.strip() for part in entry.partition("="))
         if entry in sources:
             return [entry]
         if pattern and not sheet.find(entry):
-            keys[name], sources[name] = (
-                entry,
-                [c for c in spelt([pattern]) if c not in unit + weight],
-            )
+            columns = map(sheet.address, sheet.pooled(pattern))
+            sources[name] = [column for column in columns if column not in unit + weight]
+            keys[name] = Pooled(name, tuple(sources[name]))
             return [name]
         found = spelt([entry])
         found = [column for column in found if sheet.find(entry) or column not in unit + weight]
@@ -67,13 +68,13 @@ def _request(settings: Settings, sheet: Sheet) -> Request:
     for entry in names(settings.supplementary):
         add(entry)
 
-    everywhere = names([entry for entry in settings.missing if "=" not in entry])
+    by_name = missing_codes(settings.missing)
+    everywhere = by_name.pop("*", [])
     missing = {name: list(everywhere) for name in sources}
-    for entry in (entry for entry in settings.missing if "=" in entry):
-        name, text = assignment("--missing", entry)
-        if (name := spelt_as(name, list(sources))) not in sources:
+    for given, codes in by_name.items():
+        if (name := spelt_as(given, list(sources))) not in sources:
             raise InputError(f"--missing names {name!r}, not one of {listing(sources)}")
-        missing[name] += names([text])
+        missing[name] += codes
     rules = {keys.get(name, name): bins.get(name) for name in sources}
     return Request(unit, weight, rules, sources, missing)
 
@@ -108,7 +109,7 @@ def from_file(settings: Settings, options: Options) -> tuple[pd.DataFrame, Reque
     for columns in request.sources.values():
         if columns := [name for name in columns if name in text and name not in request.unit]:
             frame[columns] = _naturally_ordered(frame[columns])
-    others = {name: at for at, name in enumerate(sheet.header) if name not in request.columns}
+    others = {name: at for at in sheet.cells if (name := sheet.address(at)) not in request.columns}
     if not request.weight or not request.unit:
         suspicions.warn_of_last_record(sheet)
     elif len(others) <= MOST_OTHER_COLUMNS:  # a total may show in any of them
@@ -137,6 +138,7 @@ def _without_gaps(frame: pd.DataFrame, request: Request, gaps: Any, sheet: Sheet
     units = frame.set_index(request.unit).index if request.unit else frame.index
     dropped = units[rows].unique()
     warn(f"left out {len(dropped):,} unit(s) with gaps: {listing(dropped, 12)}", place=sheet.source)
+    ledger.left_out("units", len(dropped), units.nunique(), "for their gaps")
     return frame[~units.isin(dropped)]
 
 

@@ -54,6 +54,8 @@ class Settings:
     by: list[str] = field(default_factory=list)
     totals: str | None = None
     gaps: str | None = None
+    transpose: bool = False
+    duplicates: str | None = None
     sheet: str | None = None
     header: str | None = None
     encoding: str | None = None
@@ -152,3 +154,12 @@ def number(flag: str, text: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"{flag}: {text!r} is not a number") from None
+
+
+def missing_codes(given: list[str]) -> dict[str, list[str]]:
+    """The codes of --missing by column. Those for all columns stand under "*"."""
+    codes: dict[str, list[str]] = {}
+    for entry in given:
+        name, text = assignment("--missing", entry) if "=" in entry else ("*", entry)
+        codes.setdefault(name, []).extend(names([text]))
+    return codes

@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from pyclamix._build.contents import Contents
 from pyclamix._cli.messages import as_option
 from pyclamix._data.symdata import SymData
 from pyclamix._procedure import ClusterResult, verdicts
@@ -17,6 +18,17 @@ from pyclamix._utils.checks import shortened
 from pyclamix._utils.errors import Argument, Words, joined
 
 MOST_LINES = 20
+
+
+def what_was_read(contents: Contents) -> str:
+    first, *details = contents.lines(most_categories=6)
+    indented = (
+        textwrap.fill(
+            line, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
+        )
+        for line in details
+    )
+    return "\n".join([first, *indented])
 
 
 def headline(result: ClusterResult, between: str = " ") -> str:

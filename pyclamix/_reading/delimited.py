@@ -11,7 +11,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -53,7 +53,7 @@ class _Body:
     sep: str
     width: int
     decimal: str | None
-    kept: list[int] | None = None  # the columns that the sheet has
+    kept: Sequence[int] = ()  # the columns that the sheet has
     inexact: set[int] = field(default_factory=set)  # those with fractions or gaps
 
     def _has(self, text: bytes) -> bool:
@@ -243,7 +243,8 @@ def _compiled(content: bytes, breaks: int, layout: Layout, name: str, decimal: A
         empty = cells.index[is_blank(cells[0])]
         written = body.texts(list(range(width))).loc[empty] if len(empty) else cells.iloc[:0]
         cells = cells.drop(empty[np.all([is_blank(written[at]) for at in written], axis=0)])
-    sheet, body.kept = grid.to_sheet(layout, name, cells)
+    sheet = grid.to_sheet(layout, name, cells)
+    body.kept = sheet.positions
     return replace(sheet, parsed=body)
 
 
@@ -277,4 +278,4 @@ def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
             with located(source):
                 raise fault
         warn(f"line {line} has a stray quotation mark, and was skipped as a note", place=source)
-    return grid.to_sheet(layout, name, grid.cells_of(layout))[0]
+    return grid.to_sheet(layout, name, grid.cells_of(layout))

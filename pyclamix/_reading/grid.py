@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from statistics import median_high
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from pyclamix._build.names import clean
+from pyclamix._build.titles import SEE_INSPECT
 from pyclamix._reading.numbers import is_count, is_gap, is_number
-from pyclamix._reading.sheet import SEE_INSPECT, Sheet, as_texts, clean
+from pyclamix._reading.sheet import Sheet, as_texts
+from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
 
 Row = tuple[int, list[Any]]
@@ -56,6 +58,8 @@ def _find_header(rows: list[Row]) -> int:
     # A header's lower row is sparse too, if several columns name the units: it is no title.
     numeric = _numeric_columns(rows[at + 1 :]) if at and counts[at - 1] > 2 else []
     above = rows[at - 1][0] + 1 == rows[at][0] and not _texts_among(rows[at][1], numeric)
+    if numeric and counts[at - 1] > 4:  # it may name only the first of several blocks
+        numeric = [column for column in numeric if column < counts[at - 1]]
     if above and 4 * _texts_among(rows[at - 1][1], numeric) > 3 * len(numeric):
         return at - 1
     while at + 2 < min(len(rows), _SAMPLE):
@@ -95,18 +99,26 @@ def _without_notes(body: list[Row], width: int, place: str) -> list[Row]:
     return body
 
 
-def _stacked(rows: list[Row]) -> list[str]:
-    """Several header rows as one. A heading spans the empty cells to its right."""
-    titles: list[str] = []
+def _levels(rows: list[Row]) -> list[list[str]]:
+    """Each column's cells in the rows of a header. A heading spans the empty cells to its right."""
+    levels: list[list[str]] = []
     spanning = [""] * len(rows)
     for column in zip_longest(*(map(clean, cells) for _, cells in rows), fillvalue=""):
         first = next((level for level, cell in enumerate(column) if cell), 0)
-        spanning[first:] = column[first:]
-        parts = [
-            part for level, part in enumerate(spanning) if [part] != spanning[level - 1 : level]
-        ]
-        titles.append("/".join(filter(None, parts)))
-    return titles
+        spanning = [*spanning[:first], *column[first:]]
+        levels.append(spanning)
+    return levels
+
+
+def _is_row_of_units(body: list[Row], titles: list[str]) -> bool:
+    """Whether the first row only says what is counted, as "[persons]" or "in %" does."""
+    cells, numeric = body[0][1], _numeric_columns(body[1:])
+    numeric = [at for at in numeric if at < min(len(cells), len(titles)) and at]
+    if not numeric or _texts_among(cells, numeric) < len(numeric):
+        return False
+    is_header_whole = len({titles[at] for at in numeric} - {""}) == len(numeric)
+    in_brackets = all(clean(cells[at])[0] in "[(" for at in numeric)
+    return is_header_whole and (in_brackets or not clean(cells[0]))
 
 
 class Layout(NamedTuple):
@@ -114,9 +126,14 @@ class Layout(NamedTuple):
 
     source: str
     sep: str | None  # None for a spreadsheet
-    header_lines: tuple[int, int]
+    header: list[Row]
+    levels: list[list[str]]
     titles: list[str]
     body: list[Row]
+
+    @property
+    def header_lines(self) -> tuple[int, int]:
+        return self.header[0][0], self.header[-1][0]
 
     @property
     def word(self) -> str:
@@ -154,15 +171,21 @@ def find_layout(
         if sum(map(is_number, cells)) > 1:
             reason = f"{source}, {word} {line} holds numbers but was skipped as a title"
             warn(reason, remedy=("see ", Argument("header")))
-    titles, body = _stacked(rows[at:end]), rows[end:]
+    levels, body = _levels(rows[at:end]), rows[end:]
+    titles = ["/".join(part for part, _ in groupby(parts) if part) for parts in levels]
     usual = median_high(len(cells) for _, cells in body[:_SAMPLE])
     if usual == len(titles) + 1 and any(_filled(c)[-1] == len(titles) for _, c in body[:_SAMPLE]):
-        titles = ["", *titles]  # R's write.table
+        levels, titles = [[], *levels], ["", *titles]  # R's write.table
         if sep == "," and header is None and not quoted:  # or a title with commas in it
             reason = f"{source}: read line {rows[at][0]} as a header one cell short"
             warn(reason, remedy=("if not, see ", Argument("header")))
+    elif (unnamed := usual - len(titles)) > 1 and _filled(body[0][1])[-1] >= len(titles):
+        levels, titles = levels + [[]] * unnamed, titles + [""] * unnamed
+        warn(f"the header names only the first {usual - unnamed} of {usual} columns", place=source)
+    if _is_row_of_units(body, titles):
+        warn(f"skipped {word} {body.pop(0)[0]} as a row of units of measure", place=source)
     body = _without_notes(body, min(len(titles), max(usual, 2)), f"{source}, {word}")
-    return Layout(source, sep, (rows[at][0], rows[end - 1][0]), titles, body)
+    return Layout(source, sep, rows[at:end], levels, titles, body)
 
 
 def cells_of(layout: Layout) -> pd.DataFrame:
@@ -188,16 +211,39 @@ def cells_of(layout: Layout) -> pd.DataFrame:
     return pd.DataFrame([cells for _, cells in rows], lines, dtype=object)
 
 
-def to_sheet(layout: Layout, name: str, cells: pd.DataFrame) -> tuple[Sheet, list[int]]:
-    """The sheet, and which columns of the grid it has: not those that are empty and unnamed."""
+def to_sheet(layout: Layout, name: str, cells: pd.DataFrame) -> Sheet:
+    """Without the columns that are empty and unnamed."""
     kept = [
         at
         for at, title in enumerate(layout.titles[: cells.shape[1]])
         if title or any(map(clean, cells[at].unique()))
     ]
+    cells = _without_repeated_header(cells, layout)
     cells = cells if len(kept) == cells.shape[1] else cells[kept].set_axis(range(len(kept)), axis=1)
-    sheet = Sheet(layout.source, clean(name), [layout.titles[at] for at in kept], cells, layout.sep)
-    return _with_key_split(replace(sheet, header_lines=layout.header_lines)), kept
+    sheet = Sheet(
+        layout.source,
+        [layout.titles[at] for at in kept],
+        cells,
+        clean(name),
+        layout.sep,
+        header_lines=layout.header_lines,
+        levels=[layout.levels[at] for at in kept],
+        positions=kept,
+    )
+    return _with_key_split(sheet)
+
+
+def _without_repeated_header(cells: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Printed tables repeat their header on each page, and so do files that were joined."""
+    for _, row in layout.header if cells.shape[1] > 1 else []:
+        again = cells[cells[0] == row[0]]
+        for at, title in zip(again, row, strict=False):
+            again = again[as_texts(again[at]) == clean(title)]
+        if len(again):
+            lines = f"{layout.word}(s) {listing(again.index)}"
+            warn(f"skipped the header, which is repeated in {lines}", place=layout.source)
+            cells = cells.drop(again.index)
+    return cells
 
 
 def _with_key_split(sheet: Sheet) -> Sheet:

@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
+from datetime import time, timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyclamix._reading.sheet import SEE_INSPECT, Sheet, as_texts
+from pyclamix._build.titles import SEE_INSPECT
+from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.arrays import Flags, Floats
 from pyclamix._utils.errors import Argument, InputError, warn
 
@@ -39,12 +42,41 @@ _PLAIN = {
 }
 
 
+# Spreadsheets write small numbers as 4,00E-04 even among decimal points. No thousands look so.
+_SCIENTIFIC = re.compile(r"[-+]?[0-9][.,][0-9]+[eE][-+]?[0-9]+")
+_DURATION = re.compile(r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?")
+_FROM_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+
+
+def _text(cell: str) -> str:
+    return (cell if cell.isascii() else cell.translate(_FROM_FULL_WIDTH)).strip()
+
+
 def is_number(cell: Any) -> bool:
     if not isinstance(cell, str):
-        return isinstance(cell, int | float | np.number) and not isinstance(cell, bool)
-    text = cell.strip()
+        return isinstance(cell, int | float | np.number | Decimal) and not isinstance(cell, bool)
+    text = _text(cell)
     plain = text.isascii() and text.replace(".", "", 1).isdigit()
     return plain or any(p.fullmatch(text) for p in _PATTERNS.values())
+
+
+def minutes(cell: Any) -> float | None:
+    """Of a duration, which text has as 7:35, and a spreadsheet as a time of day or a span."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds() / 60
+    match = _DURATION.fullmatch(_text(str(cell))) if isinstance(cell, str | time) else None
+    return match and 60 * int(match[1]) + int(match[2]) + int(match[3] or 0) / 60
+
+
+def _value(cell: Any, decimal: str) -> float | None:
+    if not isinstance(cell, str):
+        return float(cell) if is_number(cell) else minutes(cell)
+    text = _text(cell)
+    if _SCIENTIFIC.fullmatch(text):
+        return float(text.replace(",", "."))
+    if _PATTERNS[decimal].fullmatch(text):
+        return float(text.translate(_PLAIN[decimal]))
+    return minutes(text)
 
 
 def without_flag(cell: Any) -> tuple[Any, str | None]:
@@ -54,7 +86,7 @@ def without_flag(cell: Any) -> tuple[Any, str | None]:
 
 
 def is_count(cell: Any) -> bool:
-    return is_number(cell) or without_flag(cell)[1] is not None
+    return is_number(cell) or without_flag(cell)[1] is not None or minutes(cell) is not None
 
 
 def is_gap(cell: Any) -> bool:
@@ -93,26 +125,39 @@ def text_cells(column: pd.Series, *, counts: bool = False) -> Flags:
     return np.array([*(not (number(v) or nothing(v)) for v in values.tolist()), False])[codes]
 
 
-def decimal_mark(sheet: Sheet, columns: Iterable[int]) -> str:
-    """The mark that the numbers in these columns show. 1.234 and 1,234 show none."""
-    shown: dict[str, tuple[int, Any]] = {}  # by mark; "?" for one that could be either
-    whole_numbers = False
+def _marks_shown(sheet: Sheet, columns: Iterable[int]) -> dict[str, tuple[int, Any]]:
+    """A column and a cell for each sign of the decimal mark.
+
+    The signs are "." and ",", "?" for a number such as 1.234, "" for a whole number, and "e." and
+    "e," for a number with an exponent.
+    """
+    shown: dict[str, tuple[int, Any]] = {}
     for at in columns:
         column = sheet.cells[at]
         if sheet.parsed and is_typed(column):
-            if sheet.parsed.decimal and not sheet.parsed.is_whole(at):
-                shown.setdefault(sheet.parsed.decimal, (at, column.max()))
-            else:
-                whole_numbers = True
-        whole_numbers |= (digits := only_digits(column))
-        for cell in [] if digits or is_typed(column) else column.unique():
-            if isinstance(cell, str) and ("." in cell or "," in cell):
-                number = without_flag(cell)[0].strip()
-                marks = [m for m, pattern in _PATTERNS.items() if pattern.fullmatch(number)]
-                if marks:
-                    shown.setdefault("?" if len(marks) > 1 else marks[0], (at, cell))
-            else:
-                whole_numbers = whole_numbers or is_number(cell)
+            mark = "" if sheet.parsed.is_whole(at) else sheet.parsed.decimal or ""
+            shown.setdefault(mark, (at, mark and column.max()))
+        elif only_digits(column):
+            shown.setdefault("", (at, ""))
+        elif not is_typed(column):
+            for cell in column.unique():
+                shown.setdefault(_mark_shown(without_flag(cell)[0]), (at, cell))
+    return shown
+
+
+def _mark_shown(cell: Any) -> str:
+    text = _text(cell) if isinstance(cell, str) else ""
+    if "." not in text and "," not in text:
+        return "" if is_number(cell) else "none"
+    marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+    if len(marks) != 1:
+        return "?" if marks else "none"
+    return f"e{marks[0]}" if _SCIENTIFIC.fullmatch(text) else marks[0]
+
+
+def decimal_mark(sheet: Sheet, columns: Iterable[int]) -> str:
+    """The mark that the numbers in these columns show. 1.234 and 1,234 show none."""
+    shown = _marks_shown(sheet, columns)
 
     def example(mark: str) -> str:
         at, cell = shown[mark]
@@ -124,12 +169,13 @@ def decimal_mark(sheet: Sheet, columns: Iterable[int]) -> str:
         raise InputError(
             f"decimal points and decimal commas are mixed: {example('.')}; {example(',')}"
         )
-    if "," in shown:
-        return ","
-    if "." in shown or "?" not in shown:
+    for sign in (",", ".", "e,", "e."):
+        if sign in shown:
+            return sign[-1]
+    if "?" not in shown:
         return "."
     point = "." in shown["?"][1]
-    if point and sheet.sep != ";" and not whole_numbers:
+    if point and sheet.sep != ";" and "" not in shown:
         return "."
     if sheet.sep == "," or (point and sheet.sep == " "):  # such files hardly have decimal commas
         reading = "a decimal fraction" if point else "thousands"
@@ -162,16 +208,14 @@ def parse(
     if only_digits(column):
         return np.fromiter(map(float, column.tolist()), float, len(column))
     codes, values = pd.factorize(column)
-    numbers, pattern = np.full(len(values) + 1, np.nan), _PATTERNS[decimal]
+    numbers = np.full(len(values) + 1, np.nan)
     times = np.bincount(codes + 1)[1:]
     for code, given in enumerate(values.tolist()):
         cell, flag = without_flag(given) if counts else (given, None)
         if flag and flags is not None:
             flags[flag] += int(times[code])
-        if isinstance(cell, str) and pattern.fullmatch(cell.strip()):
-            numbers[code] = float(cell.strip().translate(_PLAIN[decimal]))
-        elif is_number(cell) and not isinstance(cell, str):
-            numbers[code] = cell
+        if (value := _value(cell, decimal)) is not None:
+            numbers[code] = value
         elif not (is_gap if counts else is_missing)(cell):
             mark = f" with the decimal mark {decimal!r}" if is_number(cell) else ""
             row = int(np.argmax(codes == code))

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pyclamix._build import ledger
 from pyclamix._build.names import warn_of_look_alikes
-from pyclamix._reading import numbers, roles, where
+from pyclamix._build.titles import SEE_INSPECT
+from pyclamix._reading import numbers, reshaping, roles, where
+from pyclamix._reading.records import to_frame
 from pyclamix._reading.roles import Roles, Selection
-from pyclamix._reading.sheet import SEE_INSPECT, Options, Sheet, as_texts, is_blank
+from pyclamix._reading.sheet import Options, Sheet, as_texts
 from pyclamix._utils.arrays import Flags, Floats, Ints
 from pyclamix._utils.checks import listing
-from pyclamix._utils.errors import Argument, InputError, warn
+from pyclamix._utils.errors import Argument, InputError, Words, warn
 from pyclamix._utils.limits import check_memory
 
 
@@ -35,33 +38,6 @@ class Table(NamedTuple):
 class _Key(NamedTuple):
     codes: Ints  # of each row, in the order of first appearance
     names: Any  # a list, or an Index of distinct units
-
-
-def without_sections(sheet: Sheet, long: bool) -> Sheet:
-    """Rows with nothing but a heading become a column "section" of the rows below them."""
-    own = [at for at in sheet.cells if at not in sheet.derived]
-    if sheet.typed or len(own) < 3:
-        return sheet
-    sparse = is_blank(sheet.cells[own[-1]])
-    if not sparse.any() or not (sparse := sparse & is_blank(sheet.cells[own[-2]])).any():
-        return sheet
-    filled = sum(~is_blank(sheet.cells[at][sparse]) for at in own)
-    if not (rows := np.flatnonzero(sparse)[filled == 1]).size:
-        return sheet
-    cells = sheet.only(np.isin(np.arange(len(sparse)), rows)).as_written(own).cells[own]
-    texts = pd.DataFrame({at: as_texts(cells[at]) for at in own})
-    headings = texts.sum(axis=1)[(texts != "").sum(axis=1) == 1]
-    lines = sheet.cells.index
-    headings = headings[
-        ~headings.map(numbers.is_number).astype(bool) & (headings.index < lines[-1])
-    ]
-    # One such row amid the others is rather a unit without counts, and so a gap.
-    if not len(headings) or (len(headings) == 1 and not long and headings.index[0] - 1 in lines):
-        return sheet
-    warn(f"skipped the section heading(s) {listing(headings.tolist())}", place=sheet.source)
-    section = headings.reindex(lines).ffill().astype(object)
-    sheet = sheet.with_derived({"section": section}).only(~lines.isin(headings.index))
-    return replace(sheet, lines=None)
 
 
 def _distinct_names(column: pd.Series, known: pd.Index | None) -> pd.Index | None:
@@ -136,44 +112,55 @@ def _telling_apart(sheet: Sheet, rows: Flags, cells: Ints, unused: list[int]) ->
 
 def _unrepeated(sheet: Sheet, used: Roles, keys: list[_Key], drop_totals: bool) -> Flags:
     """The rows to keep, if all that give a cell again only repeat an earlier row."""
-    unit, by, category = keys
-    if len(unit.names) == len(unit.codes):
-        return np.ones(len(unit.codes), bool)
-    cells = (unit.codes * len(by.names) + by.codes) * len(category.names) + category.codes
+    unit, cells = keys[0], _cells(keys)
     shared, again = pd.Index(cells).duplicated(keep=False), np.zeros(len(cells), bool)
     # With equal counts under another code, a region is listed at two levels.
     compared = used.counted if drop_totals else [at for at in sheet.cells if at not in used.keys]
     again[shared] = sheet.cells.loc[shared, compared].assign(cell=cells[shared]).duplicated()
     clashing = np.zeros(len(cells), bool)
     clashing[~again] = pd.Index(cells[~again]).duplicated()
-    if not clashing.any():
-        if again.any():
-            names = listing([unit.names[code] for code in pd.unique(unit.codes[again])])
-            first = sheet.place(int(again.argmax()))
-            warn(f"left out {again.sum():,} repeated row(s), of {names}", place=first)
-        return ~again
-    row = int(clashing.argmax())
+    if clashing.any():
+        unused = [at for at in sheet.cells if at not in used.keys + used.counted]
+        apart = _telling_apart(sheet, shared & ~again, cells, unused)
+        raise _duplicate(sheet, keys, int(clashing.argmax()), apart)
+    if again.any():
+        names = listing([unit.names[code] for code in pd.unique(unit.codes[again])])
+        first = sheet.place(int(again.argmax()))
+        warn(f"left out {again.sum():,} repeated row(s), of {names}", place=first)
+        ledger.left_out("rows", again.sum(), len(again), "as repeats")
+    return ~again
+
+
+def _cells(keys: list[_Key]) -> Ints:
+    """Each row's cell in the tables, as one number."""
+    return np.ravel_multi_index([key.codes for key in keys], [len(key.names) for key in keys])
+
+
+def _duplicate(sheet: Sheet, keys: list[_Key], row: int, apart: list[int]) -> InputError:
+    cells = _cells(keys)
     before = sheet.cells.index[int((cells == cells[row]).argmax())]
     named = [repr(key.names[key.codes[row]]) for key in keys if key.names != [""]]
-    unused = [at for at in sheet.cells if at not in used.keys + used.counted]
-    apart = [sheet.header[at] for at in _telling_apart(sheet, shared & ~again, cells, unused)]
-    raise InputError(
+    columns = listing([sheet.address(at) for at in apart])
+    remedy: Words = (
+        *(f"the column {columns} would tell the rows apart: add it to ", Argument("unit")),
+        *(" or ", Argument("by"), ", choose one of its values with ", Argument("where")),
+    )
+    if not apart:
+        remedy = ("a long table needs ", Argument("category"), ", records ", Argument("variables"))
+    return InputError(
         f"duplicate {'cell' if named[1:] else 'unit'} {', '.join(named)}, "
         f"also in {sheet.cells.index.name} {before}",
         place=sheet.place(row),
-        remedy=(
-            *(
-                f"the column {listing(apart)} would tell the rows apart: add it to ",
-                Argument("unit"),
-            ),
-            *(" or ", Argument("by"), ", or choose one of its values with ", Argument("where")),
-        )
-        if apart
-        else (
-            *("a long table needs ", Argument("category"), ", and a file of records "),
-            *(Argument("variables"), f"; {SEE_INSPECT}"),
-        ),
+        remedy=(*remedy, ", or add the rows up with ", Argument("duplicates", "sum")),
     )
+
+
+def _summed(counts: Floats, keys: list[_Key]) -> tuple[Floats, Flags]:
+    """The sums of the rows that give the same cell, and the first row of each."""
+    cells = pd.factorize(_cells(keys))[0]
+    sums = np.zeros((cells.max() + 1, counts.shape[1]))
+    np.add.at(sums, cells, counts)
+    return sums, ~pd.Index(cells).duplicated()
 
 
 def _numbers(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) -> Floats:
@@ -221,44 +208,73 @@ def _spread(counts: Floats, rows: Ints) -> tuple[Floats, Flags]:
     return np.where(absent := ~present & usual, np.nan, table), absent
 
 
-def tables_of(
-    sheet: Sheet, selection: Selection, options: Options, known: pd.Index | None = None
-) -> list[Table]:
+def _chosen(sheet: Sheet, selection: Selection, options: Options) -> tuple[Sheet, Roles]:
+    """The sheet with only the wanted rows, and the roles of its columns."""
     long = bool(selection.category)
-    sheet = without_sections(sheet, long)
+    sheet = reshaping.without_sections(sheet, long)
+    if selection.transpose:
+        sheet = reshaping.transposed(sheet)
     conditions = where.conditions(selection.where, sheet)
     sheet = where.chosen(sheet, conditions, options.decimal)
     filtered = [sheet.column(one.column) for one in conditions]
-    used = roles.assign(sheet, selection, filtered, guessed_header=options.header is None)
+    guessed_header = options.header is None and not selection.transpose
+    used = roles.assign(sheet, selection, filtered, guessed_header)
     for one, at in zip(conditions, filtered, strict=True):
         guessed = not long and selection.columns is None and at not in used.keys
         if guessed and one.relation in where.ORDERS:  # the column may as well hold counts
             reason = f"the column {one.column!r} only chooses rows, and is no category"
             warn(reason, place=sheet.source, remedy=("if it is, name it in ", Argument("columns")))
-    sheet = sheet.as_written(used.keys)
+    own = set(sheet.cells) - sheet.derived
+    ledger.left_out(
+        "columns", len(own - {*used.keys, *used.counted, *filtered}), len(own), "as unused"
+    )
+    if selection.missing:
+        names = [sheet.address(at) for at in used.counted]
+        counts = to_frame(
+            sheet, names, (), names, selection.missing, options.decimal, weights=names
+        )
+        sheet = sheet.having({at: counts[sheet.address(at)] for at in used.counted})
+    return sheet.as_written(used.keys), used
 
-    fill = long or bool(used.by) or len(used.unit) > 1
+
+def _keyed_counts(
+    sheet: Sheet, used: Roles, selection: Selection, options: Options, known: pd.Index | None
+) -> tuple[Sheet, list[_Key], Floats]:
+    """The rows that give a cell each; their units, variables and categories; and their counts."""
+    fill = bool(used.category or used.by) or len(used.unit) > 1
     unit = _units(sheet, used.unit, fill, known)
-    by, category = (
+    keys = [
+        unit,
         _key(sheet, used.by, "variable", fill),
         _key(sheet, used.category, "category", fill),
-    )
-    kept = _unrepeated(sheet, used, [unit, by, category], selection.totals == "drop")
-    if not kept.all():
-        sheet = sheet.only(kept)
-        unit, by, category = (_Key(key.codes[kept], key.names) for key in (unit, by, category))
-    counts = _numbers(sheet, used.counted, unit, options.decimal)
+    ]
+    size = math.prod(len(key.names) for key in keys)
+    check_memory(40 * size, f"a table of {size:,} cells", ("choose fewer with ", Argument("where")))
+    if len(unit.names) == len(unit.codes):
+        return sheet, keys, _numbers(sheet, used.counted, unit, options.decimal)
+    if selection.duplicates == "sum":
+        counts, kept = _summed(_numbers(sheet, used.counted, unit, options.decimal), keys)
+    else:
+        kept = _unrepeated(sheet, used, keys, selection.totals == "drop")
+        counts = _numbers(sheet, used.counted, unit, options.decimal)[kept]
+    return sheet.only(kept), [_Key(key.codes[kept], key.names) for key in keys], counts
+
+
+def tables_of(
+    sheet: Sheet, selection: Selection, options: Options, known: pd.Index | None = None
+) -> list[Table]:
+    sheet, used = _chosen(sheet, selection, options)
+    sheet, (unit, by, category), counts = _keyed_counts(sheet, used, selection, options, known)
     warn_of_look_alikes(by.names, sheet.source, "variables")
 
-    units, size = pd.Index(unit.names), len(unit.names) * len(by.names) * len(category.names)
-    check_memory(40 * size, f"a table of {size:,} cells", ("choose fewer with ", Argument("where")))
+    units, long = pd.Index(unit.names), bool(used.category)
     rows = np.full((len(by.names), len(units), len(category.names)), -1)
     rows[by.codes, unit.codes, category.codes] = np.arange(len(counts))
     incomplete = units[(rows < 0).any(axis=(0, 2))]  # as is a unit that is spelt in two ways
     warn_of_look_alikes(incomplete.tolist(), sheet.source, "units")
-    further = [at for at in sheet.cells if at not in used.keys + used.counted + filtered]
+    further = [at for at in sheet.cells if at not in used.keys + used.counted]
     others = sheet.cells[further[:8]].iloc[rows.max(axis=(0, 2))].set_axis(units)
-    bare = Sheet(sheet.source, "", sheet.header, pd.DataFrame(index=sheet.cells.index))
+    bare = Sheet(sheet.source, sheet.header, sheet.cells[[]].copy(), positions=sheet.positions)
 
     def table(name: str, columns: dict[int, str], own: Ints) -> Table:
         at, absent = [used.counted.index(column) for column in columns], None

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._build.fit_coding import warn_of_unmet_codes
+from pyclamix._build.names import clean
 from pyclamix._data.coding import without_codes
 from pyclamix._reading import numbers, suspicions, where
 from pyclamix._reading.formats import Source, open_file
-from pyclamix._reading.sheet import Header, Options, Sheet, as_texts, clean
+from pyclamix._reading.sheet import Header, Options, Sheet, as_texts
 from pyclamix._reading.where import Where
 from pyclamix._utils.arrays import Flags
 from pyclamix._utils.checks import listing
@@ -136,14 +137,18 @@ def to_frame(
     mark, flags = decimal or numbers.decimal_mark(sheet, set(counts) & set(chosen)), Counter[str]()
     frame = {}
     for at in chosen:
+        if at in counts and at in sheet.labels and numbers.is_typed(sheet.cells[at]):
+            suspicions.warn_of_labelled_numbers(sheet, at)
         if at in counts:
             values = numbers.parse(sheet, at, mark, counts=at in flagged, flags=flags)
             met.update(
                 c for c in absent.get(at, []) if np.isin(pd.to_numeric([c], "coerce"), values)
             )
-            frame[sheet.header[at]] = _narrowed(values, absent.get(at, []))
+            frame[sheet.address(at)] = _narrowed(values, absent.get(at, []))
+        elif at in coded and sheet.cells[at].dtype == float:  # SPSS has no integers
+            frame[sheet.address(at)] = _narrowed(sheet.cells[at].to_numpy(), [])
         else:
-            frame[sheet.header[at]] = _categories(sheet, at, partly_labelled=at in texts)
+            frame[sheet.address(at)] = _categories(sheet, at, partly_labelled=at in texts)
     numbers.warn_of_flags(flags, sheet.source)
     warn_of_unmet_codes([code for codes in absent.values() for code in codes], met, sheet.source)
     return pd.DataFrame(frame, index=sheet.cells.index)

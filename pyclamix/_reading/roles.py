@@ -11,9 +11,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._build.titles import SEE_INSPECT, Names
 from pyclamix._build.totals.report import CHOICES
 from pyclamix._reading import numbers, suspicions
-from pyclamix._reading.sheet import SEE_INSPECT, Names, Sheet, as_texts
+from pyclamix._reading.records import Missing
+from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._reading.where import Where
 from pyclamix._utils.checks import check_choice, listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -36,8 +38,12 @@ class Selection:
     by: Names | None = None
     totals: str = "warn"
     gaps: str = "refuse"
+    transpose: bool = False
+    duplicates: str = "refuse"
+    missing: Missing = ()
 
     def __post_init__(self) -> None:
+        check_choice("duplicates", self.duplicates, ("refuse", "sum"))
         check_choice("totals", self.totals, CHOICES)
         check_choice("gaps", self.gaps, GAPS)
         if self.count and not self.category:
@@ -91,7 +97,7 @@ def _names_column(sheet: Sheet, free: list[int], first_names: bool) -> int | Non
 
 def _default_unit(sheet: Sheet, free: list[int], chosen: bool) -> tuple[list[int], list[int]]:
     """The columns that name the units, and those that only number the rows."""
-    if sheet.stub > 1:
+    if sheet.stub > 1 or sheet.cells.index.name == "column":
         return [at for at in range(sheet.stub) if at in free], []
     at, title = free[0], sheet.header[free[0]]
     column = sheet.as_written([at]).cells[at]
@@ -105,7 +111,7 @@ def _default_unit(sheet: Sheet, free: list[int], chosen: bool) -> tuple[list[int
 
     def spelt(cells: pd.Series) -> bool:
         text = numbers.text_cells(cells, counts=True).any()
-        return bool(text or as_texts(cells).str.match("0[0-9]").any())
+        return bool(text or as_texts(cells).str.match("0[0-9]|[0-9]+:").any())
 
     typed_text = sheet.typed and not numbers.is_typed(column)
     identifiers = suspicions.names_units(title)
@@ -127,8 +133,6 @@ def _default_unit(sheet: Sheet, free: list[int], chosen: bool) -> tuple[list[int
                 f" if there is none; {SEE_INSPECT}",
             ),
         )
-    reason = f"read the numbers in {title!r} as the units' names"
-    warn(reason, place=sheet.source, remedy=("if they are counts, pass ", Argument("unit", False)))
     return [at], []
 
 
@@ -155,26 +159,31 @@ def _groups(sheet: Sheet, columns: Columns, keys: list[int]) -> dict[str, dict[i
             for at, matched in sheet.choose(names)
             if matched is None or at not in keys
         )
-    return {
-        name: dict(found)
-        if len({text for _, text in dict(found).items()}) == len(dict(found))
-        else {at: sheet.header[at] for at, _ in found}
-        for name, found in groups.items()
-    }
+    return {name: _named_apart(sheet, dict(found)) for name, found in groups.items()}
+
+
+def _named_apart(sheet: Sheet, categories: dict[int, str]) -> dict[int, str]:
+    """Where the categories' names are empty or repeat, their columns' names or positions."""
+    if len(set(categories.values()) - {""}) == len(categories):
+        return categories
+    return {at: sheet.address(at) for at in categories}
 
 
 def _check_header(sheet: Sheet, columns: dict[int, str], guessed: bool) -> None:
     names = list(columns.values())
-    stacked = ("if the header is another row or several, pass ", Argument("header"))
+    stacked = (
+        *("if the header is another row or several, pass ", Argument("header")),
+        *("; or choose by position, as in ", Argument("columns", "#3:#6")),
+    )
     if not names:
         remedy = ("if it has, pass ", Argument("sep"), f"; {SEE_INSPECT}")
         raise InputError(f"{sheet.source} has no columns of counts", remedy=remedy)
     if "" in names:
-        reason = f"column {list(columns)[names.index('')] + 1} has no name"
-        raise InputError(reason, place=sheet.source, remedy=(*stacked, f"; {SEE_INSPECT}"))
+        reason = f"column {sheet.position(list(columns)[names.index('')])} has no name"
+        raise InputError(reason, place=sheet.source, remedy=stacked)
     if repeated := pd.Index(names)[pd.Index(names).duplicated()].unique().tolist():
         reason = f"duplicate categories {listing(repeated)} in the header"
-        raise InputError(reason, place=sheet.source, remedy=(*stacked, f"; {SEE_INSPECT}"))
+        raise InputError(reason, place=sheet.source, remedy=stacked)
     if guessed and sheet.header[0] and not sheet.typed:
         suspicions.check_numbers_as_header(sheet, [sheet.header[at] for at in columns])
 
@@ -216,6 +225,7 @@ def assign(sheet: Sheet, selection: Selection, filtered: list[int], guessed_head
         counted = any(free[0] in group for group in groups.values()) and bool(sheet.header[free[0]])
         if not counted or holds_words(sheet, free[0]):
             unit, numbering = _default_unit(sheet, free, bool(groups or by or category))
+            suspicions.warn_of_counts_as_names(sheet, unit + numbering)
     if twice := [at for at in {*unit, *by, *category} if (unit + by + category).count(at) > 1]:
         raise InputError(f"the column {sheet.header[twice[0]]!r} has two roles", place=sheet.source)
     keys = unit + by + category
@@ -223,13 +233,13 @@ def assign(sheet: Sheet, selection: Selection, filtered: list[int], guessed_head
 
     if category:
         columns = _long_counts(sheet, selection, keys, free)
-        counts = {sheet.header[at] if len(columns) > 1 else "": {at: ""} for at in columns}
+        counts = {sheet.address(at) if len(columns) > 1 else "": {at: ""} for at in columns}
         return Roles(unit, by, category, counts)
     if selection.columns is not None:
         counts = _groups(sheet, selection.columns, keys)
     else:
         if remarks := [at for at in free if holds_words(sheet, at) or _no_remark(sheet, at)]:
-            names = listing([sheet.header[at] or at + 1 for at in remarks])
+            names = listing([sheet.address(at) for at in remarks])
             warn(f"left out the column(s) {names}, which hold no counts", place=sheet.source)
         counts = {"": {at: sheet.header[at] for at in free if at not in remarks}}
     for categories in counts.values():

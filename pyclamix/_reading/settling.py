@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
+from pyclamix._build import ledger
 from pyclamix._build.names import warn_of_look_alikes
-from pyclamix._build.totals.report import total_categories, total_units
+from pyclamix._build.totals.report import total_columns, total_rows
 from pyclamix._reading import suspicions
 from pyclamix._reading.pivot import Table
 from pyclamix._utils.arrays import Flags
@@ -16,6 +18,7 @@ from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
 
 Tables = dict[str, Table]
+_CELLS = 2000  # enough to tell whether a variable or a category is a total
 _GAPS = (
     *("leave such units out with ", Argument("gaps", "drop")),
     *(", or count 0 with ", Argument("gaps", "zero")),
@@ -50,46 +53,81 @@ def _place(tables: list[Table]) -> str:
     return " and ".join(sources) if len(sources) < 3 else f"{sources[0]} and others"
 
 
-def _only(tables: Tables, units: Flags) -> Tables:
-    if units.all():
+def _sum(tables: Tables) -> float:
+    return sum(float(np.nansum(table.counts.to_numpy())) for table in tables.values())
+
+
+def _note(what: str, left_out: Flags, why: str, before: Tables, after: Tables) -> None:
+    if left_out.any():
+        share = 1 - _sum(after) / (_sum(before) or 1)
+        ledger.left_out(what, left_out.sum(), len(left_out), why, share)
+
+
+def _without_units(tables: Tables, units: Flags, why: str) -> Tables:
+    if not units.any():
         return tables
-    return {name: table._replace(counts=table.counts[units]) for name, table in tables.items()}
+    rest = {name: table._replace(counts=table.counts[~units]) for name, table in tables.items()}
+    _note("units", units, why, tables, rest)
+    return rest
+
+
+def _without_total_variables(tables: Tables, drop: bool) -> Tables:
+    if len(tables) < 3:
+        return tables
+    every = max(table.counts.size for table in tables.values()) // _CELLS + 1
+    # A category that a variable lacks is 0 there.
+    cells = {
+        name: table.counts.iloc[::every].reset_index(drop=True) for name, table in tables.items()
+    }
+    categories = pd.Index(np.concatenate([table.columns for table in cells.values()])).unique()
+    rows = [
+        one.reindex(columns=categories, fill_value=0).to_numpy().ravel() for one in cells.values()
+    ]
+    place = _place(list(tables.values()))
+    is_total = total_rows(np.array(rows), list(tables), what="variable", place=place, drop=drop)
+    rest = dict(compress(tables.items(), ~is_total))
+    _note("variables", is_total, "as totals", tables, rest)
+    return rest
+
+
+def _without_total_categories(tables: Tables, drop: bool) -> Tables:
+    """Variables that have the same categories are judged together."""
+    alike = defaultdict(list)
+    for name, table in tables.items():
+        alike[frozenset(table.counts.columns)].append(name)
+    for names in alike.values():
+        first, place = tables[names[0]], _place([tables[name] for name in names])
+        categories, every = first.counts.columns, len(first.counts) // _CELLS + 1
+        samples = [tables[name].counts.iloc[::every][categories].to_numpy() for name in names]
+        what = "category" if first.long else "column"
+        is_total = total_columns(samples, list(categories), what=what, place=place, drop=drop)
+        rest = tables | {
+            name: tables[name]._replace(
+                counts=tables[name].counts.drop(columns=categories[is_total])
+            )
+            for name in names
+            if is_total.any()
+        }
+        _note("categories", is_total, "as totals", tables, rest)
+        tables = rest
+    return tables
 
 
 def _without_totals(tables: Tables, drop: bool) -> Tables:
     """Variables, then categories, then units: each is judged without the totals found before."""
-    alike = defaultdict(list)
-    for name, table in tables.items():
-        alike[frozenset(table.counts.columns)].append(name)
-    finest = dict(tables)
-    for names in alike.values():
-        first, place = tables[names[0]], _place([tables[name] for name in names])
-        categories, every = first.counts.columns, len(first.counts) // 2000 + 1
-        samples = {n: tables[n].counts.iloc[::every][categories].to_numpy() for n in names}
-        cells = np.column_stack([sample.ravel() for sample in samples.values()])
-        found = total_categories([cells], names, what="variable", place=place, drop=drop)
-        for name in np.array(names, dtype=object)[found]:
-            del finest[name], samples[name]
-        what = "category" if first.long else "column"
-        found = total_categories(
-            list(samples.values()), list(categories), what=what, place=place, drop=drop
-        )
-        for name in samples if found.any() else []:
-            counts = tables[name].counts.drop(columns=categories[found])
-            finest[name] = tables[name]._replace(counts=counts)
-
-    first, *_ = finest.values()
-    arrays = [table.counts.to_numpy() for table in finest.values()]
+    tables = _without_total_categories(_without_total_variables(tables, drop), drop)
+    first, *_ = tables.values()
+    arrays = [table.counts.to_numpy() for table in tables.values()]
     enough = len(first.counts) > 50_000 and arrays[0].shape[1] >= 10  # and spares a large copy
-    found = total_units(
+    is_total = total_rows(
         arrays[0] if enough else np.hstack(arrays),
-        first.counts.index if enough else first.counts.index.tolist(),
+        first.counts.index,
         lambda: (column for _, column in first.others.reindex(first.counts.index).items()),
         what="unit" if first.long else "row",
-        place=_place(list(finest.values())),
+        place=_place(list(tables.values())),
         drop=drop,
     )
-    return _only(finest, ~found) if drop else tables
+    return _without_units(tables, is_total, "as totals")
 
 
 def _without_gaps(tables: Tables, gaps: str) -> Tables:
@@ -121,7 +159,7 @@ def _without_gaps(tables: Tables, gaps: str) -> Tables:
             reason = f"every unit has a gap, most of them in {worst!r} of {name!r}"
             raise InputError(reason, place=place, remedy=("see ", Argument("gaps", "zero")))
         warn(f"left out {affected.sum():,} unit(s) with gaps: {names}", place=place)
-        return _only(tables, ~affected)
+        return _without_units(tables, affected, "for their gaps")
     if gaps == "zero":
         warn(f"counted {count:,} gap(s) as 0, in {names}", place=place)
     else:
@@ -133,12 +171,15 @@ def _without_gaps(tables: Tables, gaps: str) -> Tables:
 def settled(tables: Tables, totals: str, gaps: str) -> dict[str, pd.DataFrame]:
     """Totals go first, so that a gap in a total costs no unit."""
     tables = _aligned(tables, gaps)
-    if totals != "keep":
-        tables = _without_totals(tables, drop=totals == "drop")
+    if totals == "drop":
+        tables = _without_totals(tables, drop=True)
+    elif totals == "warn":
+        with ledger.opened():  # what would be left out is only named
+            _without_totals(tables, drop=False)
     tables = _without_gaps(tables, gaps)
     for table in tables.values():
         names = list(table.counts.columns)
         warn_of_look_alikes(names, table.source)
         suspicions.warn_of_dates(names, table.source)
-        suspicions.warn_of_identifiers([] if table.long else names, table.source)
+        suspicions.warn_of_other_numbers(table.counts, not table.long, table.source)
     return {name: table.counts for name, table in tables.items()}

@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.names import is_pattern, matching
-from pyclamix._data.coding import as_text
+from pyclamix._build.names import clean
+from pyclamix._build.titles import Titles
 from pyclamix._utils.arrays import Flags, Ints
-from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
 
 Header = int | str | Sequence[int] | None
-Names = str | Sequence[str]
-
-SEE_INSPECT = "`pyclamix inspect FILE` shows how the file is read"
 
 
 @dataclass(frozen=True)
@@ -67,15 +61,6 @@ def natural_key(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
-def clean(cell: Any) -> str:
-    """A cell as text: trimmed, in one Unicode form, and empty if it is missing."""
-    if not isinstance(cell, str):
-        if isinstance(cell, datetime) and cell is not pd.NaT and cell.time() == time():
-            cell = cell.date()
-        cell = "" if pd.isna(cell) is True else as_text(cell)
-    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip()
-
-
 def as_texts(column: pd.Series) -> pd.Series:
     codes, values = pd.factorize(column)
     texts = np.array([*map(clean, values.tolist()), ""], dtype=object)
@@ -102,11 +87,9 @@ class Parsed(Protocol):
 
 
 @dataclass(frozen=True)
-class Sheet:
-    source: str  # for messages
-    name: str
-    header: list[str]
+class Sheet(Titles):
     cells: pd.DataFrame  # columns 0, 1, ...; indexed by the number of the "line" or "row"
+    name: str = ""
     sep: str | None = None  # of a text file
     typed: bool = False  # the file says what each column holds
     labels: dict[int, dict[Any, str]] = field(default_factory=dict)  # of values, by column
@@ -115,12 +98,13 @@ class Sheet:
     header_lines: tuple[int, int] | None = None
     stub: int = 1  # how many first columns name a row, where the file says so
     count: int | None = None  # the column of the numbers, where the file is an array
-    derived: frozenset[int] = frozenset()  # columns that the reader added, used only by name
+    levels: Sequence[Sequence[str]] = ()  # each column's cells in the rows of the header
 
     def place(self, row: int, column: int | None = None) -> str:
         """The place of the cell at a position."""
         line = f"{self.source}, {self.cells.index.name} {self.cells.index[row]}"
-        return line if column is None else f"{line}, column {self.header[column] or column + 1!r}"
+        across = "row" if self.cells.index.name == "column" else "column"  # if it was transposed
+        return line if column is None else f"{line}, {across} {self.address(column)!r}"
 
     def row_numbers(self) -> Ints:
         """Each row's place among all rows of the file, from 1, by which it can be joined back."""
@@ -166,70 +150,22 @@ class Sheet:
         merged, distinct = pd.factorize(np.array(names, dtype=object))
         return merged[codes], distinct.tolist()
 
-    def find(self, name: str) -> list[int]:
-        """The columns of this name; failing that, the one that differs only in case or spaces."""
-
-        def loose(title: str) -> str:
-            return " ".join(title.casefold().split())
-
-        exact = [at for at, title in enumerate(self.header) if title == clean(name)]
-        alike = [at for at, title in enumerate(self.header) if loose(title) == loose(clean(name))]
-        return exact or (alike if len(alike) == 1 else [])
-
-    def column(self, name: str) -> int:
-        found = self.find(name)
-        if len(found) > 1:
-            raise InputError(f"{self.source} has {len(found)} columns called {name!r}")
-        if not found:
-            raise InputError(
-                f"{self.source} has no column {name!r}, only {listing(self.header, 20)}",
-                remedy=SEE_INSPECT,
-            )
-        return found[0]
-
-    def columns(self, names: Names) -> list[int]:
-        return [at for at, _ in self.choose(names)]
-
-    def choose(self, names: Names) -> list[tuple[int, str | None]]:
-        """Columns by name, each with what a pattern matched in it.
-
-        Unless a column is called so, "a:b" is a run, "a*" and "a?" are patterns, and "a,b" a list.
-        """
-        if not isinstance(names, str):
-            names = names if pd.api.types.is_list_like(names) else [clean(names)]
-            return [found for name in names for found in self.choose(clean(name))]
-        if self.find(names):
-            return [(self.column(names), None)]
-        for colon in re.finditer(":", names):
-            first, last = names[: colon.start()], names[colon.end() :]
-            if self.find(first) and self.find(last):
-                if self.column(first) > self.column(last):
-                    raise InputError(f"{self.source}: column {first!r} comes after {last!r}")
-                return [(at, None) for at in range(self.column(first), self.column(last) + 1)]
-        if is_pattern(names) and (matched := matching(clean(names), self.header)):
-            return [(at, text) for at, text in matched.items() if at not in self.derived]
-        if "," in names:
-            return self.choose(names.split(","))
-        ends = names.split(":") if names.count(":") == 1 and not is_pattern(names) else [names]
-        return [(self.column(name), None) for name in ends]  # which says what is absent
-
 
 def from_frame(source: str, name: str, frame: pd.DataFrame) -> Sheet:
     """A frame's columns, after its index unless that only counts rows."""
-    header = [
-        "/".join(filter(None, map(clean, title))) if isinstance(title, tuple) else clean(title)
-        for title in frame.columns
-    ]
-    cells, stub = frame.set_axis(range(len(header)), axis=1), frame.index.nlevels
+    titles = list(frame.columns)
+    cells, stub = frame.set_axis(range(len(titles)), axis=1), frame.index.nlevels
     if not (isinstance(frame.index, pd.RangeIndex) and frame.index.name is None):
-        header = [clean(title) for title in frame.index.names] + header
-        levels = [frame.index.get_level_values(n) for n in range(stub)]
-        cells = pd.DataFrame(dict(enumerate(levels + [c.array for _, c in frame.items()])))
+        titles = [*frame.index.names, *titles]
+        names = [frame.index.get_level_values(n) for n in range(stub)]
+        cells = pd.DataFrame(dict(enumerate(names + [c.array for _, c in frame.items()])))
+    levels = [[*map(clean, title if isinstance(title, tuple) else [title])] for title in titles]
+    header = ["/".join(filter(None, parts)) for parts in levels]
     if cells.empty:
         raise InputError(f"{source} holds no rows")
     cells = cells.set_axis(pd.RangeIndex(1, len(cells) + 1, name="row"))
     mixed = [at for at in cells if pd.api.types.infer_dtype(cells[at]).startswith("mixed")]
-    sheet = Sheet(source, clean(name), header, cells, typed=True, stub=stub)
+    sheet = Sheet(source, header, cells, clean(name), typed=True, stub=stub, levels=levels)
     return sheet.having({at: cells[at].map(without_truth) for at in mixed})
 
 

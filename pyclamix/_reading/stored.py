@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pyclamix._build.create import create_symData
+from pyclamix._build.names import clean
+from pyclamix._build.titles import Titles
 from pyclamix._data.symdata import SymData
 from pyclamix._reading import where
 from pyclamix._reading.roles import Selection
-from pyclamix._reading.sheet import Sheet, clean, from_frame
+from pyclamix._reading.sheet import from_frame
 from pyclamix._utils.errors import Argument, InputError, warn
 
 
@@ -40,7 +41,7 @@ def chosen(data: SymData, source: str, selection: Selection) -> SymData:
 
 def _with_columns(data: SymData, source: str, columns: Any) -> SymData:
     def among(names: list[str]) -> list[int]:
-        return Sheet(source, "", list(map(clean, names)), pd.DataFrame()).columns(columns)
+        return Titles(source, list(map(clean, names))).columns(columns)
 
     try:
         return data.subset(variables=among(data.variables))

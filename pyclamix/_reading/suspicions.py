@@ -5,9 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.totals.search import CALLED_TOTAL
-from pyclamix._reading.numbers import is_missing, is_number
-from pyclamix._reading.sheet import Sheet, clean
+from pyclamix._build import ledger
+from pyclamix._build.names import clean
+from pyclamix._build.totals.find import CALLED_TOTAL
+from pyclamix._reading.numbers import is_count, is_missing, is_number
+from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
 
@@ -26,17 +28,55 @@ def names_units(title: str) -> bool:
     return bool(_IDENTIFIER.search(title))
 
 
-def warn_of_identifiers(categories: list[str], source: str) -> None:
-    if odd := [name for name in categories if names_units(name) or name.lower() == "year"]:
+def warn_of_counts_as_names(sheet: Sheet, columns: list[int]) -> None:
+    """Codes rise from row to row, or have leading zeros, or are called so."""
+    for at in columns:
+        cells = as_texts(sheet.as_written([at]).cells[at].iloc[:200])
+        numbers = pd.to_numeric(cells, errors="coerce")
+        # Under no title, row numbers are the rule.
+        rising = numbers.is_monotonic_increasing and (len(cells) > 9 or not sheet.header[at])
+        coded = rising or cells.str.match("0[0-9]").any() or names_units(sheet.header[at])
+        if cells.map(is_count).mean() > 0.7 and not coded:
+            reason = f"read the numbers in {sheet.address(at)!r} as the units' names"
+            remedy = ("if they are counts, pass ", Argument("unit", False))
+            warn(reason, place=sheet.source, remedy=remedy)
+
+
+def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
+    """Categories that are unlike counts: codes, years, or an average among whole numbers."""
+    sample = table.iloc[:1000]
+    fractions = (sample % 1 > 0).mean() > 0.5
+    odd = fractions & ((sample % 1 == 0).all().mean() > 0.7)
+    if wide:
+        rising = (sample.diff() > 0).sum() == len(sample) - 1
+        years = sample.isin(range(1900, 2100)).all() & (sample.max() - sample.min() < len(sample))
+        odd |= (rising | years).cumprod().astype(bool) & (len(sample) > 9) & ~rising.all()
+        odd |= np.array([names_units(name) or name.lower() == "year" for name in table])
+    if odd.any():
+        names = table.columns[odd].tolist()
+        ledger.doubted("columns" if wide else "categories", names)
         warn(
-            f"{source}: the column {listing(odd)} is counted as a category",
-            remedy=(
-                "if it is none, choose the counts with ",
-                Argument("unit"),
-                " and ",
-                Argument("columns"),
-            ),
+            f"{listing(names)} is counted as a category, but does not look like counts",
+            place=source,
+            remedy=("if it is none, leave it out with ", Argument("columns" if wide else "where")),
         )
+    if table.shape[1] == 1:
+        reason = f"{table.columns[0]!r} is the only category of its variable, so it tells nothing"
+        warn(reason, place=source, remedy=("choose the tables with ", Argument("sheet")))
+
+
+def warn_of_labelled_numbers(sheet: Sheet, at: int) -> None:
+    """A labelled value far from all the others, such as 999, usually stands for a missing one."""
+    values, labels = pd.to_numeric(sheet.cells[at].dropna().unique()), sheet.labels[at]
+    plain = [value for value in values if value not in labels]
+    apart = [
+        f"{clean(value)} ({labels[value]})"
+        for value in values
+        if plain and not min(plain) - 1 <= value <= max(plain) + 1
+    ]
+    if apart:
+        reason = f"read {listing(apart)} in {sheet.header[at]!r} as numbers"
+        warn(reason, place=sheet.source, remedy=("if they are none, pass ", Argument("missing")))
 
 
 def check_numbers_as_header(sheet: Sheet, names: list[str]) -> None:

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
+from pyclamix._build.titles import Names
 from pyclamix._data.layout import numbered
 from pyclamix._reading.formats import Source, examined, open_file
 from pyclamix._reading.pivot import Table, tables_of
+from pyclamix._reading.records import Missing
 from pyclamix._reading.roles import Columns, Selection, Unit
 from pyclamix._reading.settling import settled
-from pyclamix._reading.sheet import Header, Names, Options
+from pyclamix._reading.sheet import Header, Options
 from pyclamix._reading.where import Where
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError
@@ -36,6 +38,9 @@ def read_table(
     by: Names | None = None,
     totals: str = "warn",
     gaps: str = "refuse",
+    transpose: bool = False,
+    duplicates: str = "refuse",
+    missing: Missing = (),
     sheet: str | None = None,
     header: Header = None,
     encoding: str | None = None,
@@ -52,8 +57,9 @@ def read_table(
         path: The file, or a DataFrame.
         unit: The column or columns that name the units; False if none does. By default the
             first column of names.
-        columns: A wide table's columns of counts: names, runs "first:last", and patterns with
-            ``*`` and ``?``. By default all the others. For `read_tables`, ``"men=*_MALE"`` or
+        columns: A wide table's columns of counts: names, positions such as "#3", runs
+            "first:last", and patterns with ``*`` and ``?``. By default all the others. For
+            `read_tables`, ``"men=*_MALE"`` or
             ``{"men": "*_MALE"}`` makes a variable, whose categories are what the pattern matched.
         where: The rows to keep: by column a value or a list of them, or conditions such as
             "year=2020". They may have != < <= > >=, and ~ or !~ for a regular expression.
@@ -61,8 +67,11 @@ def read_table(
         count: Its column of counts. For `read_tables`, several give a variable each.
         by: For `read_tables`, a column whose values give a variable each.
         totals: What to do about units, categories and variables that are sums of others:
-            "warn", "drop" to keep the finest level, or "keep" not to look for them.
+            "warn", "drop" those that are proven, or "keep" not to look for them.
         gaps: What to do about a missing count: "refuse" it, "drop" its unit, or count "zero".
+        transpose: The units are in columns. The other arguments refer to the turned table.
+        duplicates: What to do about rows that give the same cell: "refuse" or "sum" them.
+        missing: Codes that stand for a gap, such as -999: in all counts, or by column.
         sheet: The sheet of a workbook, the object in an R file or the file in a .zip.
             `read_tables` takes "a,b".
         header: The number of the header's line, from 1, or "3:4" for several.
@@ -85,7 +94,9 @@ def read_table(
         b   2.0  9.0
     """
     options = Options(encoding, sep, decimal, header, sheet)
-    selection = Selection(unit, columns, where, category, count, by, totals, gaps)
+    selection = Selection(
+        unit, columns, where, category, count, by, totals, gaps, transpose, duplicates, missing
+    )
     tables = _as_tables(load(path, selection, options))
     if len(tables) > 1:
         remedy = ("use read_tables, or name one with ", Argument("sheet"))
@@ -151,7 +162,13 @@ def load(
         while sheets:  # each is freed as soon as it is done with
             known = found[0][1][0].counts.index if found else None
             found.append((sheets[0].name, tables_of(sheets.pop(0), selection, options, known)))
+    return as_variables(found, selection)
 
+
+def as_variables(
+    found: list[tuple[str, list[Table]]], selection: Selection
+) -> dict[str, pd.DataFrame]:
+    """From each sheet's name and tables."""
     tables: dict[str, Table] = {}
     for sheet, parts in found:
         for table in parts:

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.names import matching
+from pyclamix._build import ledger
+from pyclamix._build.names import clean, matching
 from pyclamix._reading import numbers
-from pyclamix._reading.sheet import Sheet, as_texts, clean
+from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.arrays import Flags
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -128,4 +129,5 @@ def chosen(sheet: Sheet, wanted: list[Condition], decimal: str | None = None) ->
         )
     for condition in unmatched:
         warn(unmatched_words(condition, sheet), place=sheet.source)
+    ledger.left_out("rows", (~passed).sum(), len(passed), "by the conditions")
     return sheet.only(passed)

@@ -68,7 +68,7 @@ def read(path: Path, source: str, name: str, options: Options) -> list[Sheet]:
     for title, rows in grids.items():
         place = f"{source}, sheet {title!r}"
         layout = grid.find_layout(place, list(enumerate(rows, 1)), None, options.header_lines())
-        sheets.append(grid.to_sheet(layout, name if alone else title, grid.cells_of(layout))[0])
+        sheets.append(grid.to_sheet(layout, name if alone else title, grid.cells_of(layout)))
         hidden_rows, hidden_columns = _hidden_parts(path, title)
         if hidden_rows := [row for row in hidden_rows if row in sheets[-1].cells.index]:
             warn(f"the hidden row(s) {listing(hidden_rows)} are read too", place=place)

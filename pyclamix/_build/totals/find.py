@@ -1,99 +1,121 @@
-"""Finding the rows that are sums of others, at any depth, in time near linear in the rows.
-
-Names and positions only suggest which sums to try. The numbers decide.
-"""
+"""Finding the rows that are totals of others, and those that only may be."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.totals import signs
-from pyclamix._build.totals.search import MANY, Search, largest
-from pyclamix._utils.arrays import Floats
+from pyclamix._build.names import band
+from pyclamix._build.totals.evidence import Rows
+from pyclamix._build.totals.hierarchy import Hierarchy
+from pyclamix._build.totals.runs import runs_adding_up
+from pyclamix._utils.arrays import Flags, Floats, Ints
+
+_WORDS = (
+    "totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|skupaj|ukupno|celkem|razem|ogółem|"
+    "итого|всего|усього|ensemble|yhteensä|i alt|összesen|toplam|σύνολο|"
+    "総数|合計|総計|總計|合计|总计|計|계|합계|총계"
+)
+CALLED_TOTAL = re.compile(
+    rf"(?i).*(\b|_)(sub)?totals?(\b|_).*|world|both sexes|all( ages)?|{_WORDS}"
+)
+# So many rows are searched only as they are listed, until a total turns up.
+MANY = 20_000
+_FOR_A_DOUBT, _FOR_A_RUN = 9, 24  # bits
+
+Hints = Callable[[], Iterable[Any]]
 
 
 class Totals(NamedTuple):
-    """Positions of rows, the largest first."""
+    """Positions of rows."""
 
-    sure: list[int]
-    likely: list[int]  # they hold others, but the listed parts do not add up to them
-    doubtful: list[int]  # they may overlap with others
+    proven: list[int]
+    suspected: list[int]  # they look like totals, but that is not proven
+    outside: list[int]  # the proven totals add up without them
 
 
-def find_totals(
-    values: Floats, names: Sequence[str], hints: Callable[[], Iterable[Any]] = tuple
-) -> Totals:
+def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> Totals:
     """The rows of `values` that are sums of other rows. NaN is a gap.
 
-    `hints` gives further columns, such as codes or levels: sorted by one of them, a total's
-    parts may stand together.
+    `hints` gives further columns, such as codes: sorted by one, a total's parts may be together.
     """
-    if len(values) < 3 or values.shape[1] < 2 or not np.nanmax(values, initial=0) > 0:
+    rows = Rows(values)
+    if np.count_nonzero(rows.sizes) < 3 or values.shape[1] < 2:
         return Totals([], [], [])
-    search, listed = Search(values, names), np.arange(len(values))
-    sizes = search.rows.sizes
-    search.try_runs(listed, as_listed=True)
-    search.try_all_others()
-    if len(values) <= MANY or search.parts or sizes.max() > sizes.sum() / 20:
-        search.try_levels(listed)
-    search.try_regression()
+    called_total = _called_total(names, rows.sizes)
+    hierarchy = Hierarchy(rows, called_total)
+    _search(hierarchy, names, hints)
 
-    def settled() -> bool:
-        finest = search.keep_finest_level()
-        return bool(len(finest)) and not len(search.outside(finest))
+    # Equal rows are a total and its only part, but only in a table that has totals.
+    known = hierarchy.is_total.any()
+    if (known or len(values) <= MANY) and len(repeats := hierarchy.repeats()):
+        hierarchy.is_total[repeats] = True
+        _search(hierarchy, names, hints)
+        hierarchy.is_total[repeats] = known or hierarchy.is_total.sum() > len(repeats)
 
-    def try_orders(keys: Iterable[Any]) -> None:
-        for key in keys:
-            if settled():
-                return
-            order = np.argsort(pd.factorize(np.asarray(key), sort=True)[0], kind="stable")
-            search.try_runs(order)
-            search.try_levels(order)
+    suspected, outside = _doubts(hierarchy, called_total)
+    found = (np.flatnonzero(flags).tolist() for flags in (hierarchy.is_total, suspected, outside))
+    return Totals(*(sorted(some, key=lambda row: -rows.sizes[row]) for some in found))
 
-    def try_other_orders() -> None:
-        try_orders([np.asarray(names, dtype=object), *hints(), -sizes])
 
-    if len(values) <= MANY or search.known:
-        try_other_orders()
-    for _ in range(3):
-        if settled():
-            break
-        known, finest = len(search.parts), search.keep_finest_level()
-        outside = search.outside(finest)
-        targets = outside if len(outside) < len(finest) else np.flatnonzero(search.open)
-        if not search.levels and search.grand not in targets:
-            targets = np.append(targets, search.grand)
-        search.try_subsets(targets)
-        if len(search.parts) == known:
-            break
-        search.try_runs(listed)
-        try_orders([np.isin(listed, search.keep_finest_level())])  # the rest may be a level too
-        try_other_orders()
+def _doubts(hierarchy: Hierarchy, called_total: Flags) -> tuple[Flags, Flags]:
+    rows, finest, is_total = hierarchy.rows, hierarchy.finest(), hierarchy.is_total
+    uncounted = (rows.sizes > 0) & ~is_total & (hierarchy.counted_in < 0)
+    suspected, outside = called_total & uncounted, uncounted & is_total.any()
+    largest = int(rows.sizes.argmax())
+    # A total may be divided a second time, as by sex and by age.
+    divisions = runs_adding_up(rows, finest, largest, _FOR_A_RUN) if len(finest) <= MANY else []
+    if not is_total[largest]:
+        suspected[largest] |= bool(divisions) or _may_hold(rows, largest, finest[finest != largest])
+    elif any((hierarchy.counted_in[run] != largest).all() for run in divisions):
+        outside[finest] = ~np.isin(finest, max(divisions, key=len))
+    return suspected, outside & ~suspected
 
-    if not search.known:  # equal rows alone are no totals
-        likely = signs.above_the_rest(search)
-        return Totals([], likely, [] if likely else signs.by_name_or_size(search))
-    likely = [*signs.with_unlisted_parts(search), *signs.by_their_codes(search)]
-    finest = search.keep_finest_level()
-    likely += signs.among_totals(search, finest)
-    search.open[likely] = False
-    likely += signs.above_the_rest(search) or signs.unions(search)
-    search.open[likely] = False
-    if len(finest):
-        outside = search.outside(finest)
-        # The parts of another total, such as a country beside a union, are accounted for.
-        inside = np.isin(listed, finest)
-        apart = [parts for parts in search.parts.values() if not inside[parts].any()]
-        doubtful = np.setdiff1d(outside, np.concatenate([outside[:0], *apart])).tolist()
-    elif search.uneven:
-        doubtful = largest(sizes, np.flatnonzero(search.open), 8).tolist()
-    else:
-        doubtful = signs.undivided(search)
-    search.keep_finest_repeats()
-    sure = set(np.flatnonzero(~search.open & (sizes > 0)).tolist()) - set(likely)
-    found = (sure, set(likely), set(doubtful) - sure)
-    return Totals(*(sorted(rows, key=lambda row: -sizes[row]) for rows in found))
+
+def _called_total(names: Sequence[str], sizes: Floats) -> Flags:
+    """Of very many rows, only the largest are looked at. A word that most names have says nothing."""
+    rows = np.flatnonzero(sizes >= np.partition(sizes, -min(len(sizes), MANY))[-MANY:][0])
+    called = np.zeros(len(sizes), bool)
+    called[rows] = [bool(CALLED_TOTAL.fullmatch(name)) for name in pd.Index(names)[rows].tolist()]
+    return called & (called.mean() <= 0.5)
+
+
+def _search(hierarchy: Hierarchy, names: Sequence[str], hints: Hints) -> None:
+    hierarchy.try_beside(np.arange(len(names)))
+    hierarchy.try_all_the_rest()
+    if len(names) > MANY and not hierarchy.is_total.any():
+        return
+    for order in _other_orders(list(names), hints, hierarchy.rows.sizes):
+        hierarchy.try_beside(order)
+    hierarchy.try_levels()
+    hierarchy.try_all_the_rest()
+
+
+def _other_orders(names: list[str], hints: Hints, sizes: Floats) -> Iterator[Ints]:
+    """Rows that share a code come together, the largest first."""
+    keys: list[Any] = [names, *hints()]
+    if len(names) <= 1000:
+        keys.append([re.split(r"[\W_]", name)[-1] for name in names])  # as in 0-4_MALE
+        keys.append([one.low if (one := band(name)) else math.inf for name in names])
+    for key in keys:
+        codes = pd.factorize(np.asarray(key, dtype=object), sort=True)[0]
+        yield np.lexsort((-sizes, codes))
+
+
+def _may_hold(rows: Rows, largest: int, rest: Ints) -> bool:
+    """Whether the rest add up to a row once for each of their levels, or fall just short of it."""
+    total = rows.values[largest]
+    levels = round(rows.sizes[rest].sum() / total.sum())
+    if len(rest) < 2 or not 1 <= levels <= 6:
+        return False
+    if rows.bits(levels * total, rest, chosen=False) >= _FOR_A_DOUBT + 2 * math.log2(levels):
+        return True
+    # Cases of unknown age, or the smallest countries, are often in the total only.
+    large = total > 100 * rows.step
+    unlisted = 1 - rows.values[rest].sum(axis=0)[large] / total[large]
+    return bool(large.sum() >= 10 and unlisted.min() >= 0 and unlisted.max() < 0.1)

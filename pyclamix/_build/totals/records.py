@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.totals.report import total_categories, total_units
+from pyclamix._build import ledger
+from pyclamix._build.totals.report import total_columns, total_rows
 from pyclamix._data.coding import Column, as_text, column_of
 from pyclamix._utils.arrays import Flags, Floats, Ints
 from pyclamix._utils.checks import listing
@@ -102,11 +103,12 @@ def total_records(
             names = ["NA" if pd.isna(value) is True else as_text(value) for value in values]
             sums, place = table(codes, len(values)), f"column {name!r}"
             names = [text if sums[:, at].any() else "" for at, text in enumerate(names)]
-            totals |= total_categories([sums], names, what="value", place=place, drop=drop)[codes]
+            sample = sums[:: count // 2000 + 1]
+            totals |= total_columns([sample], names, what="value", place=place, drop=drop)[codes]
             coded[name] = codes, len(values)
     if tables := [table(*coded[name]) for name in variables if name in coded]:
         keys = (map(as_text, column_of(records, name).iloc[first_records]) for name in unit)
-        found = total_units(
+        found = total_rows(
             np.hstack(tables),
             [" ".join(key) for key in zip(*keys, strict=True)],
             lambda: (records[name].iloc[first_records].astype(str) for name in others[:8]),
@@ -115,4 +117,7 @@ def total_records(
             drop=drop,
         )
         totals |= found[units]
+    if drop and totals.any():
+        share = weights[totals].sum() / weights.sum()
+        ledger.left_out("records", totals.sum(), len(totals), "as totals", share)
     return totals

@@ -9,6 +9,7 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
+from pyclamix._build.contents import Contents
 from pyclamix._cli import wording
 from pyclamix._cli.report import charts, clusters, markup, members
 from pyclamix._data.partitioned import AnyData
@@ -80,6 +81,7 @@ def _fit(result: ClusterResult) -> str:
 def page(
     data: AnyData,
     result: ClusterResult,
+    contents: Contents,
     record: dict[str, Any],
     title: str,
     credit: str,
@@ -95,6 +97,7 @@ def page(
     coded_sexes = any("sex" in column.casefold() for column in record["options"]["by"])
     answers = "".join(f"<li>{escape(answer)}</li>" for answer in (seed, sample, k) if answer)
     tree = _tree(result) if result.k > 1 or result.method == "paper" else ""
+    units, *details = map(escape, contents.lines(most_categories=40))
     notes = "".join(f"<li>{escape(line)}</li>" for line in record["warnings"])
     versions = ", ".join(f"{name} {version}" for name, version in record["versions"].items())
     style, script = (
@@ -115,8 +118,10 @@ def page(
 </head>
 <body>
 <h1>Clusters of {escape(title)}</h1>
-<p>{escape(wording.headline(result))}. {escape(credit)}</p>
+<p>{units} {escape(credit)}</p>
+<ul class="quiet">{"".join(f"<li>{line}</li>" for line in details)}</ul>
 {f'<ul class="warnings">{notes}</ul>' if notes else ""}
+<p>{escape(wording.headline(result))}.</p>
 <ul class="answers">{answers}</ul>
 <h2>What are the clusters?</h2>
 {clusters.cards(result, profiles, listed.examples(), coded_sexes)}

@@ -1,0 +1,58 @@
+"""A record of what was left out between a file and its SymData, for those who report on it.
+
+Each step notes its own omissions, so that no function has to pass them on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Omission(NamedTuple):
+    what: str  # in the plural: "rows", "units", ...
+    number: int
+    among: int
+    why: str
+    share_of_counts: float | None  # where the counts are known
+
+    def __str__(self) -> str:
+        share = f"{self.number / self.among:.1%}"
+        if self.share_of_counts is not None:
+            share += f", with {self.share_of_counts:.1%} of the counts"
+        return f"{self.number:,} of {self.among:,} {self.what} ({share}) {self.why}"
+
+
+@dataclass
+class Ledger:
+    omissions: list[Omission] = field(default_factory=list)
+    # The names that were kept but may be totals or overlap, by what they are: "units", ...
+    doubts: dict[str, list[str]] = field(default_factory=dict)
+
+
+_OPEN: ContextVar[Ledger] = ContextVar("ledger")
+
+
+@contextmanager
+def opened() -> Iterator[Ledger]:
+    token = _OPEN.set(ledger := Ledger())
+    try:
+        yield ledger
+    finally:
+        _OPEN.reset(token)
+
+
+def left_out(
+    what: str, number: int, among: int, why: str, share_of_counts: float | None = None
+) -> None:
+    if number:
+        omission = Omission(what, int(number), int(among), why, share_of_counts)
+        _OPEN.get(Ledger()).omissions.append(omission)
+
+
+def doubted(what: str, names: list[str]) -> None:
+    if names:
+        _OPEN.get(Ledger()).doubts.setdefault(what, []).extend(names)

@@ -1,0 +1,48 @@
+"""Runs of rows that are about as large as a total. They are guesses, which are then tested."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pyclamix._build.totals.evidence import NEAR, Rows
+from pyclamix._utils.arrays import Floats, Ints
+
+_CHECKED_CELLS = 12
+
+
+def running_sums(values: Floats) -> Floats:
+    return np.concatenate([[0.0], np.cumsum(values)])
+
+
+def nearest(reach: Floats, wanted: Floats) -> Ints:
+    """The positions in rising sums that come closest to the wanted ones."""
+    above = np.searchsorted(reach, wanted).clip(1, len(reach) - 1)
+    return above - (reach[above] - wanted > wanted - reach[above - 1])
+
+
+def possible_runs(rows: Rows, sequence: Ints, totals: Ints, starts: Ints) -> dict[int, int]:
+    """From each start, the run that is nearest to its total in size, unless a cell rules it out.
+
+    Returns the runs' ends in the sequence, by their starts.
+    """
+    reach = running_sums(rows.sizes[sequence])
+    ends = nearest(reach, reach[starts] + rows.sizes[totals])
+    left = np.flatnonzero(ends > starts)
+    for cell in rows.largest_cells[:_CHECKED_CELLS]:
+        if not len(left):
+            break
+        reach, total = running_sums(rows.values[sequence, cell]), rows.values[totals[left], cell]
+        errors = np.abs(reach[ends[left]] - reach[starts[left]] - total)
+        left = left[errors <= rows.most_rounding(ends[left] - starts[left]) + 4 * NEAR * total]
+    return dict(zip(starts[left].tolist(), ends[left].tolist(), strict=True))
+
+
+def runs_adding_up(rows: Rows, sequence: Ints, total: int, bits: float) -> list[Ints]:
+    """The runs anywhere in a sequence that add up to a row with so many bits, the best first."""
+    others = sequence[sequence != total]
+    if len(others) < 2:
+        return []
+    ends = possible_runs(rows, others, np.full(len(others), total), np.arange(len(others)))
+    runs = [others[start:end] for start, end in ends.items() if end - start > 1][:100]
+    evidence = np.array([rows.bits(rows.values[total], run, chosen=True) for run in runs])
+    return [runs[at] for at in np.argsort(-evidence) if evidence[at] >= bits]
