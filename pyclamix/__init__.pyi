@@ -42,7 +42,7 @@ from ._entry.cluster import cluster as cluster
 from ._entry.neighbours import find_neighbours as find_neighbours
 from ._procedure import ClusterResult as ClusterResult
 from ._procedure.stability import Stability as Stability, stability as stability
-from ._reading.inspection import inspect_file as inspect_file
+from ._reading.inspection.display import inspect_file as inspect_file
 from ._reading.records import read_records as read_records
 from ._reading.tables import read_table as read_table, read_tables as read_tables
 from ._utils.errors import (

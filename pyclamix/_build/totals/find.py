@@ -26,7 +26,8 @@ CALLED_TOTAL = re.compile(
 )
 # So many rows are searched only as they are listed, until a total turns up.
 MANY = 20_000
-_FOR_A_DOUBT, _FOR_A_RUN = 9, 24  # bits
+_FOR_A_DOUBT = 9  # bits
+FOR_A_RUN = 24  # bits, for one that could stand anywhere
 
 Hints = Callable[[], Iterable[Any]]
 
@@ -69,7 +70,7 @@ def _doubts(hierarchy: Hierarchy, called_total: Flags) -> tuple[Flags, Flags]:
     suspected, outside = called_total & uncounted, uncounted & is_total.any()
     largest = int(rows.sizes.argmax())
     # A total may be divided a second time, as by sex and by age.
-    divisions = runs_adding_up(rows, finest, largest, _FOR_A_RUN) if len(finest) <= MANY else []
+    divisions = runs_adding_up(rows, finest, largest, FOR_A_RUN) if len(finest) <= MANY else []
     if not is_total[largest]:
         suspected[largest] |= bool(divisions) or _may_hold(rows, largest, finest[finest != largest])
     elif any((hierarchy.counted_in[run] != largest).all() for run in divisions):

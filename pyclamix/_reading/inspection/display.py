@@ -1,0 +1,198 @@
+"""A file's columns and its readings, as text or as JSON."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+import subprocess
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._build.contents import contents_of
+from pyclamix._reading import numbers, reshaping
+from pyclamix._reading.formats import Source, examined
+from pyclamix._reading.inspection import trial
+from pyclamix._reading.inspection.candidates import candidates
+from pyclamix._reading.inspection.opening import Opened, advice_in, opened
+from pyclamix._reading.inspection.trial import Reading
+from pyclamix._reading.sheet import Header, Options, Sheet
+from pyclamix._utils.checks import listing, shortened
+from pyclamix._utils.errors import InputError
+
+_MOST_READINGS, _MOST_TRIALS = 3, 10
+_MOST_COLUMNS = 40
+
+
+def _column(sheet: Sheet, at: int) -> str:
+    codes, names = sheet.names(at)
+    rows, sample = np.bincount(codes), names[:: len(names) // 2000 + 1]
+    counts = 2 * sum(map(numbers.is_count, sample)) > sum(not numbers.is_gap(n) for n in sample)
+    nothing = numbers.is_gap if counts else lambda name: not name
+    gaps = sum(
+        rows[code] for code, name in enumerate(names) if not name[:1].isdigit() and nothing(name)
+    )
+    kind = "numbers" if counts else "text" if any(names) else "empty"
+    shown = listing([shortened(name, 20) for name in names[:4]]) + ", …" * (len(names) > 4)
+    position = "" if at in sheet.derived else sheet.position(at)
+    return f"{position:>5}  {shortened(sheet.header[at], 36):<36}  {kind:<7}  {len(names):>9,}  {gaps or '':>7}  {shown}"
+
+
+def _layout(sheet: Sheet) -> Iterator[str]:
+    word, index = sheet.cells.index.name, sheet.cells.index
+    yield f"{sheet.source}: {len(index):,} rows and {len(sheet.header):,} columns"
+    if sheet.header_lines:
+        lines = " to ".join(map(str, dict.fromkeys(sheet.header_lines)))
+        separator = f"; cells are separated by {sheet.sep!r}" if sheet.sep else ""
+        yield f"The header is {word} {lines}, the data {index[0]} to {index[-1]}{separator}."
+    yield f"\n{'':7}{'column':<36}  {'holds':<7}  {'values':>9}  {'gaps':>7}  such as"
+    yield from (_column(sheet, at) for at in range(min(len(sheet.header), _MOST_COLUMNS)))
+    if len(sheet.header) > _MOST_COLUMNS:
+        yield f"  and {len(sheet.header) - _MOST_COLUMNS:,} more, up to {sheet.header[-1]!r}"
+
+
+@dataclass
+class Inspection:
+    path: Source
+    file: Opened
+    readings: list[Reading] = field(default_factory=list)
+    sure: bool = False
+    failures: list[InputError] = field(default_factory=list)
+
+    def _options(self, reading: Reading) -> list[str]:
+        given = vars(self.file.options) | {"codes": None}
+        if lines := self.file.options.header_lines():
+            given["header"] = ":".join(map(str, dict.fromkeys(lines)))
+        words = []
+        for name, values in (given | reading.arguments).items():
+            flag = f"--{name.replace('_', '-')}"
+            for value in values if isinstance(values, list) else [values] * (values is not None):
+                words += [flag] if value is True else [flag, "none" if value is False else value]
+        return words
+
+    def _command(self, reading: Reading) -> str:
+        name = "FILE" if isinstance(self.path, pd.DataFrame) else str(self.path)
+        words = ["pyclamix", "cluster", name, *self._options(reading), "--out", "results"]
+        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        return [{"options": self._options(one)} | one.contents.to_dict() for one in self.readings]
+
+    def to_json(self) -> str:
+        return json.dumps({"sure": self.sure, "readings": self.to_dicts()})
+
+    def _lines(self, word: Callable[[Any], str]) -> Iterator[str]:
+        if not isinstance(self.path, pd.DataFrame):
+            yield f"Format: {examined(self.path)[1]}"
+        if isinstance(self.file.content, list):
+            yield from _layout(self.file.content[0])
+        yield from (f"- {word(note)}" for note in self.file.notes)
+        for number, reading in enumerate(self.readings, start=1):
+            yield f"\nReading {number}: {self._command(reading)}"
+            yield from (f"  {line}" for line in reading.contents.lines(most_categories=6))
+            yield from (f"  - {word(note)}" for note in reading.notes)
+        if not self.readings:
+            yield from (f"- {word(failure)}" for failure in self.failures[:1])
+            yield "\nNo reading was found. Name the columns with the options of `pyclamix cluster`."
+            return
+        doubt = "Not sure: hold what was read against what you know of the data. The first reading:"
+        yield (
+            "\nSure: this is the only reading, and it explains the whole file."
+            if self.sure
+            else f"\n{doubt}"
+        )
+        yield self._command(self.readings[0])
+
+    def to_text(self, word: Callable[[Any], str]) -> str:
+        """`word` gives the text of an error or a warning."""
+        return "\n".join(self._lines(word))
+
+
+def inspected(path: Source, options: Options) -> Inspection:
+    found = Inspection(path, file := opened(path, options))
+    if not isinstance(data := file.content, list):
+        return replace(found, readings=[Reading({}, data, contents_of(data), {}, [])], sure=True)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # each trial keeps its own
+            _try_candidates(found)
+    except InputError as error:
+        found.failures.append(error)
+        # Where 1.234 could be either, it is more often thousands.
+        if options.decimal is None and "decimal" in advice_in([error]):
+            return replace(inspected(path, replace(options, decimal=",")), sure=False)
+    return found
+
+
+def _try_candidates(found: Inspection) -> None:
+    file, readings = found.file, found.readings
+    sheet = reshaping.without_sections(file.content[0], long=False)
+    seen = set()
+    for candidate in islice(candidates(sheet, file.options.decimal), _MOST_TRIALS):
+        try:
+            for reading in trial.readings_of(file, candidate):
+                # The same counts may be reached in two ways, or be divided into variables.
+                values = reading.data.values
+                figures = (
+                    values.shape,
+                    round(sum(v.sum for v in reading.contents.variables.values())),
+                )
+                if figures not in seen and min(values.shape) > 1:
+                    readings.append(reading)
+                seen.add(figures)
+        except InputError as error:
+            found.failures.append(error)
+            continue
+        found.sure = len(seen) == len(readings) == 1 and trial.is_beyond_doubt(
+            file, candidate, reading
+        )
+        if found.sure or len(readings) >= _MOST_READINGS:
+            break
+    del readings[_MOST_READINGS:]
+
+
+class _Description(str):
+    """Text to print, which also has what `pyclamix inspect --json` gives."""
+
+    sure: bool
+    readings: list[dict[str, Any]]
+
+
+def inspect_file(
+    path: Source,
+    *,
+    sheet: str | None = None,
+    header: Header = None,
+    encoding: str | None = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+) -> _Description:
+    """Show a file's columns, and up to three ways to read it, each of them tried.
+
+    It also takes a DataFrame. The arguments are those of `read_table`.
+
+    Returns:
+        A string to print. If there is a reading, its last line is the command of the first, whose
+        options are also the arguments of `read_tables`. It has the attributes `sure`, and
+        `readings`: a dict for each, with its "options", "units" and "variables".
+
+    Raises:
+        InputError: If not even the file's cells can be read.
+
+    Examples:
+        >>> cx.datasets.world_ages()["2020"].rename_axis("country").to_csv("2020.csv")
+        >>> found = cx.inspect_file("2020.csv")
+        >>> print(found.splitlines()[-1][:40])
+        pyclamix cluster 2020.csv --unit country
+        >>> found.readings[0]["units"]
+        175
+    """
+    found = inspected(path, Options(encoding, sep, decimal, header, sheet))
+    description = _Description(found.to_text(str))
+    description.sure, description.readings = found.sure, found.to_dicts()
+    return description
