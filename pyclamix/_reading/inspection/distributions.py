@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from pyclamix._build.names import band, matching
 from pyclamix._build.totals.evidence import Rows
 from pyclamix._build.totals.find import FOR_A_RUN, find_totals
 from pyclamix._build.totals.runs import runs_adding_up
-from pyclamix._reading.inspection.structure import are_years
+from pyclamix._reading.inspection.structure import are_years, is_whole
 from pyclamix._reading.sheet import Sheet
 from pyclamix._utils.arrays import Floats
 
 _WHOLES = (1, 100, 1000, 24, 24 * 60)  # what shares add up to, and the hours and minutes of a day
+_TRUST = {"counts": 1, "shares": 0.99, "ranges": 0.6}
 _MOST_TOTALS = 60  # the largest columns
 _WIDEST_BLOCK = 4  # of columns that repeat, such as a count and its per cent
 
@@ -25,7 +27,7 @@ _WIDEST_BLOCK = 4  # of columns that repeat, such as a count and its per cent
 class Group(NamedTuple):
     columns: tuple[int, ...]
     kind: str  # "counts" add up to a column, "shares" to a constant; "ranges" are only named so
-    total: int | None = None
+    total: int = 0  # the column that counts add up to
 
 
 def _sample(amounts: dict[int, Floats]) -> Floats:
@@ -34,29 +36,29 @@ def _sample(amounts: dict[int, Floats]) -> Floats:
 
 
 def without_totals(sheet: Sheet, amounts: dict[int, Floats]) -> list[int]:
-    totals = find_totals(_sample(amounts), [sheet.header[at] for at in amounts]).proven
-    return [at for row, at in enumerate(amounts) if row not in totals]
+    """The columns that neither are totals nor look like them."""
+    if len(amounts) < 3:
+        return list(amounts)
+    proven, suspected, _ = find_totals(_sample(amounts), [sheet.header[at] for at in amounts])
+    return [at for row, at in enumerate(amounts) if row not in proven + suspected]
 
 
 def _adding_up(amounts: dict[int, Floats], finest: list[int]) -> Iterator[Group]:
     columns, sample = np.array(list(amounts)), _sample(amounts)
     rows = Rows(np.vstack([sample, np.outer(_WHOLES, np.nansum(sample, axis=0) > 0)]))
-    every = np.arange(len(columns))
+    every, whole = np.arange(len(columns)), np.array([is_whole(row) for row in sample])
     sequences = [every[np.isin(columns, finest)]]
-    sequences += [
-        every[start::step] for step in range(1, _WIDEST_BLOCK + 1) for start in range(step)
-    ]
+    for step in range(1, _WIDEST_BLOCK + 1):
+        sequences += [every[start::step] for start in range(step)]
     largest = np.argsort(-rows.sizes[every], kind="stable")[:_MOST_TOTALS]
-    for total in [*sorted(largest), *range(len(columns), len(rows.sizes))]:
-        for sequence in sequences:
-            for run in runs_adding_up(rows, sequence, total, FOR_A_RUN):
-                parts = tuple(columns[run].tolist())
-                is_constant = total >= len(columns) or np.ptp(rows.values[total]) == 0
-                yield (
-                    Group(parts, "shares")
-                    if is_constant
-                    else Group(parts, "counts", columns[total])
-                )
+    for total, sequence in product([*largest, *range(len(columns), len(rows.sizes))], sequences):
+        is_column = total < len(columns)
+        # Per cents are so small beside counts that they would pass among them.
+        alike = sequence[whole[sequence]] if is_column and whole[total] else sequence
+        for run in runs_adding_up(rows, alike, total, FOR_A_RUN):
+            yield Group(
+                tuple(columns[run]), *(("counts", columns[total]) if is_column else ["shares"])
+            )
 
 
 def _scales(sheet: Sheet, columns: list[int]) -> Iterator[Group]:
@@ -80,26 +82,22 @@ def _scales(sheet: Sheet, columns: list[int]) -> Iterator[Group]:
 
 def families(sheet: Sheet, amounts: dict[int, Floats], finest: list[int]) -> list[list[Group]]:
     """Sets of groups that are alike and could be a variable each. The most detailed come first."""
-    found: list[list[Group]] = []
-    groups = [*_adding_up(amounts, finest), *_scales(sheet, list(amounts))]
-    for group in {group.columns: group for group in reversed(groups)}.values():
-        for family in found:
-            alike = (family[0].kind, len(family[0].columns)) == (group.kind, len(group.columns))
-            if alike and not any(set(one.columns) & set(group.columns) for one in family):
-                family.append(group)
-                break
-        else:
-            found.append([group])
-    found = [_without_total_groups(sorted(family), amounts) for family in found]
+    if len(amounts) < 2:
+        return []
+    groups = [*_scales(sheet, list(amounts)), *_adding_up(amounts, finest)]
+    alike: dict[tuple[str, int], list[Group]] = {}
+    for group in sorted({group.columns: group for group in groups}.values()):
+        family = alike.setdefault((group.kind, len(group.columns)), [])
+        if not any(set(one.columns) & set(group.columns) for one in family):
+            family.append(group)
+    found = [_without_total_groups(family, amounts) for family in alike.values()]
+    return sorted(found, key=_detail, reverse=True)
 
-    def detail(family: list[Group]) -> tuple[float, int]:
-        # Men and women by 18 ages are as good as 36 columns, but many pairs are not.
-        categories = len(family[0].columns) * min(len(family), 2)
-        return categories * {"counts": 1, "shares": 0.99, "ranges": 0.6}[family[0].kind], len(
-            family
-        )
 
-    return sorted(found, key=detail, reverse=True)
+def _detail(family: list[Group]) -> tuple[float, int]:
+    """Men and women by 18 ages are as good as 36 columns, but many pairs are not."""
+    categories = len(family[0].columns) * min(len(family), 2)
+    return categories * _TRUST[family[0].kind], len(family)
 
 
 def _without_total_groups(family: list[Group], amounts: dict[int, Floats]) -> list[Group]:
@@ -109,23 +107,24 @@ def _without_total_groups(family: list[Group], amounts: dict[int, Floats]) -> li
 
 
 def as_option(sheet: Sheet, family: list[Group]) -> list[str]:
-    """The groups as `columns` takes them."""
+    """The groups as `columns` takes them. Each is named after its titles' start, or its total."""
     if len(family) == 1:
         return [as_columns(sheet, family[0].columns)]
-    entries = []
-    for number, group in enumerate(family, start=1):
+    entries: dict[str, str] = {}
+    for group in family:
         titles = [sheet.header[at] for at in group.columns]
         start = re.sub(r"[^\W_]*$", "", os.path.commonprefix(titles))  # noqa: RUF071
-        matched = set(matching(f"{start}*", sheet.header)) - {group.total}
-        name = start or (sheet.header[group.total] if group.total is not None else "")
-        name = re.sub(r"[\W_]+", " ", name).strip() or f"V{number}"
-        chosen = f"{start}*" if matched == set(group.columns) else as_columns(sheet, group.columns)
-        entries.append((name, chosen))
-    distinct = len(dict(entries)) == len(entries)
-    return [f"{name if distinct else n}={chosen}" for n, (name, chosen) in enumerate(entries, 1)]
+        name = start or sheet.header[group.total or group.columns[0]]
+        name = re.sub(r"[\W_]+", " ", name).strip()
+        if not name or name in entries:
+            name += str(len(entries) + 1)
+        # A pattern leaves the start out of the categories' names.
+        fits = set(matching(f"{start}*", sheet.header)) - {group.total} == set(group.columns)
+        entries[name] = f"{start}*" if fits else as_columns(sheet, group.columns)
+    return [f"{name}={chosen}" for name, chosen in entries.items()]
 
 
-def as_columns(sheet: Sheet, columns: tuple[int, ...]) -> str:
+def as_columns(sheet: Sheet, columns: Sequence[int]) -> str:
     first, last = columns[0], columns[-1]
     if last - first + 1 == len(columns):
         return f"{sheet.address(first)}:{sheet.address(last)}"

@@ -30,17 +30,21 @@ class Dimension(NamedTuple):
         return int(self.codes.max()) + 1
 
     @property
-    def is_time(self) -> bool:
-        return are_years(self.names)
+    def kind(self) -> str:
+        """ "time"; "scale", for ranges such as 0-4 or single years of age; or else "names"."""
+        if are_years(self.names):
+            return "time"
+        if not 2 < self.size < 200:
+            return "names"
+        firsts = [int(found[0]) for name in self.names if (found := re.search(r"\d+", name))]
+        # Ages start at 0 or with "under 1", where codes start at 1.
+        are_ages = len(firsts) > 0.8 * self.size > 10 and sum(first <= 1 for first in firsts) == 2
+        are_ranges = 2 * sum(bool(band(name)) for name in self.names) > self.size
+        return "scale" if are_ages or are_ranges else "names"
 
-    @property
-    def is_scale(self) -> bool:
-        """Whether the values are ranges such as 0-4, or single years of age."""
-        if self.is_time or not 2 < self.size < 200:
-            return False
-        numbers = [int(found[0]) for name in self.names if (found := re.search(r"\d+", name))]
-        single = len(set(numbers)) > 0.8 * self.size > 40 and min(numbers) <= 1
-        return single or 2 * sum(bool(band(name)) for name in self.names) > self.size
+
+def is_whole(values: Floats) -> bool:
+    return not (values % 1 > 0).any()
 
 
 def are_years(names: Sequence[str]) -> bool:
@@ -55,12 +59,12 @@ def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Float
     numeric = [at for at in own if _is_numeric(sheet.cells[at])]
     mark = decimal or numbers.decimal_mark(sheet, numeric)
     amounts = {at: _amounts(sheet, at, mark) for at in numeric}
-    texts = [at for at in own if at not in numeric]
-    names_before_amounts = [at for at in texts if at < max(numeric, default=0)]
-    last_code = names_before_amounts[0] if names_before_amounts else -1
+    # Numbers before the first column of names are codes, unless the names come last.
+    first_names = next((at for at in own if at not in numeric), 0)
     leading = True
     for at in numeric:
-        if at < last_code or _is_code(sheet, at, amounts[at], leading) and len(amounts) > 1:
+        before_names = at < first_names < numeric[-1]
+        if before_names or (len(amounts) > 1 and _is_code(sheet, at, amounts[at], leading)):
             del amounts[at]
         else:
             leading = False
@@ -83,7 +87,7 @@ def _amounts(sheet: Sheet, at: int, mark: str) -> Floats:
 
 def _is_code(sheet: Sheet, at: int, values: Floats, leading: bool) -> bool:
     """Codes, years and ages are whole numbers, and regular as counts never are."""
-    if not (values == values.round()).all():
+    if not is_whole(values) or np.isnan(values).any():
         return False
     times = np.unique(values, return_counts=True)[1]
     balanced = np.bincount(times)[2:].max(initial=0) > max(0.7 * len(times), 1)
@@ -103,13 +107,13 @@ def _joint(codes: Sequence[Ints]) -> Ints:
     return joint
 
 
-def rows_told_apart(dimensions: Sequence[Dimension]) -> int:
+def _told_apart(dimensions: Sequence[Dimension]) -> int:
     return int(_joint([one.codes for one in dimensions]).max()) + 1 if dimensions else 1
 
 
 def _fill(dimensions: Sequence[Dimension]) -> float:
     """The share of all combinations of values that occur."""
-    return rows_told_apart(dimensions) / math.prod(one.size for one in dimensions)
+    return _told_apart(dimensions) / math.prod(one.size for one in dimensions)
 
 
 def of_column(sheet: Sheet, at: int) -> Dimension:
@@ -122,13 +126,13 @@ def of_column(sheet: Sheet, at: int) -> Dimension:
     return Dimension([at], codes, names)
 
 
-def dimensions_of(sheet: Sheet, keys: list[Dimension]) -> list[Dimension]:
+def dimensions_of(keys: list[Dimension]) -> list[Dimension]:
     """From the left, as many keys as it takes to tell the rows apart."""
     found: list[Dimension] = []
     for key in keys:
-        if rows_told_apart([*found, key]) > rows_told_apart(found):
+        if _told_apart([*found, key]) > _told_apart(found):
             found = _with(found, key)
-    return [_best_named(sheet, one, keys) for one in found]
+    return [_best_named(one, keys) for one in found]
 
 
 def _with(found: list[Dimension], key: Dimension) -> list[Dimension]:
@@ -141,15 +145,13 @@ def _with(found: list[Dimension], key: Dimension) -> list[Dimension]:
             divided = [*found[:at], finer, *found[at + 1 :]]
             return divided if _fill(divided) >= 0.7 * _fill(found) else found
     crossed = [*found, key]
-    return crossed if rows_told_apart(crossed) >= 1.3 * rows_told_apart(found) else found
+    return crossed if _told_apart(crossed) >= 1.3 * _told_apart(found) else found
 
 
-def _best_named(sheet: Sheet, dimension: Dimension, keys: list[Dimension]) -> Dimension:
+def _best_named(dimension: Dimension, keys: list[Dimension]) -> Dimension:
     """Words are better names than codes, if they tell the same rows apart."""
     for key in keys:
-        in_words = (
-            sum(bool(re.search(r"\d", name)) for name in key.names[:20]) < len(key.names[:20]) / 2
-        )
-        if in_words and np.array_equal(key.codes, dimension.codes):
+        with_digits = pd.Index(key.names[:20]).str.contains(r"\d").mean()
+        if with_digits < 0.5 and np.array_equal(key.codes, dimension.codes):
             return key
     return dimension
