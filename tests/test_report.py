@@ -95,8 +95,9 @@ def test_restarts_that_disagree_name_the_best_method(capsys):
 
 def test_supplementary_variables_are_marked(towns, capsys):
     page = report(*towns, "--supplementary=women", "-k3", "--resamples=0")
-    assert "women" not in capsys.readouterr().out
-    assert page.count("women: ") == page.count("(supplementary)</td>") == 6
+    assert "women" not in capsys.readouterr().out.partition("differs most in")[2]
+    clusters = page.partition("What are the clusters?")[2]
+    assert clusters.count("women: ") == clusters.count("(supplementary)</td>") == 6
 
 
 def test_a_large_list_keeps_each_clusters_extremes(monkeypatch):

@@ -48,9 +48,14 @@ def opened() -> Iterator[Ledger]:
 def left_out(
     what: str, number: int, among: int, why: str, share_of_counts: float | None = None
 ) -> None:
-    if number:
-        omission = Omission(what, int(number), int(among), why, share_of_counts)
-        _OPEN.get(Ledger()).omissions.append(omission)
+    if not number:
+        return
+    omissions = _OPEN.get(Ledger()).omissions
+    for earlier in omissions:  # as from another file
+        if (earlier.what, earlier.why, share_of_counts) == (what, why, None):
+            number, among = number + earlier.number, among + earlier.among
+            omissions.remove(earlier)
+    omissions.append(Omission(what, int(number), int(among), why, share_of_counts))
 
 
 def doubted(what: str, names: list[str]) -> None:

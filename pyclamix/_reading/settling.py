@@ -180,6 +180,9 @@ def settled(tables: Tables, totals: str, gaps: str) -> dict[str, pd.DataFrame]:
     for table in tables.values():
         names = list(table.counts.columns)
         warn_of_look_alikes(names, table.source)
+        if len(names) == 1 < len(tables):
+            reason = f"{names[0]!r} is the only category of its variable, so it tells nothing"
+            warn(reason, place=table.source, remedy=("choose the tables with ", Argument("sheet")))
         suspicions.warn_of_dates(names, table.source)
         suspicions.warn_of_other_numbers(table.counts, not table.long, table.source)
     return {name: table.counts for name, table in tables.items()}

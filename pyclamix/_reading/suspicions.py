@@ -45,13 +45,15 @@ def warn_of_counts_as_names(sheet: Sheet, columns: list[int]) -> None:
 def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
     """Categories that are unlike counts: codes, years, or an average among whole numbers."""
     sample = table.iloc[:1000]
-    fractions = (sample % 1 > 0).mean() > 0.5
-    odd = fractions & ((sample % 1 == 0).all().mean() > 0.7)
+    odd = (sample % 1 > 0).mean() > 0.5
+    odd &= (sample % 1 == 0).all().mean() > 0.7
     if wide:
-        rising = (sample.diff() > 0).sum() == len(sample) - 1
-        years = sample.isin(range(1900, 2100)).all() & (sample.max() - sample.min() < len(sample))
-        odd |= (rising | years).cumprod().astype(bool) & (len(sample) > 9) & ~rising.all()
-        odd |= np.array([names_units(name) or name.lower() == "year" for name in table])
+        rising = sample.diff().iloc[1:].gt(0).all()
+        years = sample.isin(range(1900, 2100)).all()
+        leading = (rising | years).cummin()
+        odd |= leading & ~leading.all()
+    odd &= len(sample) > 9
+    odd |= np.array([wide and (names_units(name) or name.lower() == "year") for name in table])
     if odd.any():
         names = table.columns[odd].tolist()
         ledger.doubted("columns" if wide else "categories", names)
@@ -60,9 +62,6 @@ def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
             place=source,
             remedy=("if it is none, leave it out with ", Argument("columns" if wide else "where")),
         )
-    if table.shape[1] == 1:
-        reason = f"{table.columns[0]!r} is the only category of its variable, so it tells nothing"
-        warn(reason, place=source, remedy=("choose the tables with ", Argument("sheet")))
 
 
 def warn_of_labelled_numbers(sheet: Sheet, at: int) -> None:

@@ -27,7 +27,7 @@ CALLED_TOTAL = re.compile(
 # So many rows are searched only as they are listed, until a total turns up.
 MANY = 20_000
 _FOR_A_DOUBT = 9  # bits
-FOR_A_RUN = 24  # bits, for one that could stand anywhere
+_NEGLIGIBLE = 1e-4  # of the largest row
 
 Hints = Callable[[], Iterable[Any]]
 
@@ -49,33 +49,30 @@ def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> T
     if np.count_nonzero(rows.sizes) < 3 or values.shape[1] < 2:
         return Totals([], [], [])
     called_total = _called_total(names, rows.sizes)
-    hierarchy = Hierarchy(rows, called_total)
-    _search(hierarchy, names, hints)
-
-    # Equal rows are a total and its only part, but only in a table that has totals.
-    known = hierarchy.is_total.any()
-    if (known or len(values) <= MANY) and len(repeats := hierarchy.repeats()):
-        hierarchy.is_total[repeats] = True
-        _search(hierarchy, names, hints)
-        hierarchy.is_total[repeats] = known or hierarchy.is_total.sum() > len(repeats)
-
-    suspected, outside = _doubts(hierarchy, called_total)
+    hierarchy, orders = Hierarchy(rows, called_total), [np.arange(len(values))]
+    hierarchy.search(orders)
+    if len(values) <= MANY or hierarchy.is_total.any():
+        orders += _other_orders(list(names), hints, rows.sizes)
+        hierarchy.search(orders[1:])
+        hierarchy.try_repeats(orders)
+    suspected, outside = _doubts(hierarchy, called_total, orders)
     found = (np.flatnonzero(flags).tolist() for flags in (hierarchy.is_total, suspected, outside))
     return Totals(*(sorted(some, key=lambda row: -rows.sizes[row]) for some in found))
 
 
-def _doubts(hierarchy: Hierarchy, called_total: Flags) -> tuple[Flags, Flags]:
+def _doubts(hierarchy: Hierarchy, called_total: Flags, orders: list[Ints]) -> tuple[Flags, Flags]:
     rows, finest, is_total = hierarchy.rows, hierarchy.finest(), hierarchy.is_total
     uncounted = (rows.sizes > 0) & ~is_total & (hierarchy.counted_in < 0)
     suspected, outside = called_total & uncounted, uncounted & is_total.any()
     largest = int(rows.sizes.argmax())
-    # A total may be divided a second time, as by sex and by age.
-    divisions = runs_adding_up(rows, finest, largest, FOR_A_RUN) if len(finest) <= MANY else []
+    sequences = [hierarchy.finest(order) for order in orders if len(finest) <= MANY]
+    division = max(runs_adding_up(rows, sequences, largest), key=len, default=finest[:0])
     if not is_total[largest]:
-        suspected[largest] |= bool(divisions) or _may_hold(rows, largest, finest[finest != largest])
-    elif any((hierarchy.counted_in[run] != largest).all() for run in divisions):
-        outside[finest] = ~np.isin(finest, max(divisions, key=len))
-    return suspected, outside & ~suspected
+        suspected[largest] |= len(division) > 0 or _may_hold(rows, largest, finest[finest != largest])
+    elif (hierarchy.counted_in[division] != largest).any():
+        # It is divided a second time, as by age and not only by sex.
+        outside[finest] = ~np.isin(finest, division)
+    return suspected, outside & ~suspected & (rows.sizes > _NEGLIGIBLE * rows.sizes[largest])
 
 
 def _called_total(names: Sequence[str], sizes: Floats) -> Flags:
@@ -84,17 +81,6 @@ def _called_total(names: Sequence[str], sizes: Floats) -> Flags:
     called = np.zeros(len(sizes), bool)
     called[rows] = [bool(CALLED_TOTAL.fullmatch(name)) for name in pd.Index(names)[rows].tolist()]
     return called & (called.mean() <= 0.5)
-
-
-def _search(hierarchy: Hierarchy, names: Sequence[str], hints: Hints) -> None:
-    hierarchy.try_beside(np.arange(len(names)))
-    hierarchy.try_all_the_rest()
-    if len(names) > MANY and not hierarchy.is_total.any():
-        return
-    for order in _other_orders(list(names), hints, hierarchy.rows.sizes):
-        hierarchy.try_beside(order)
-    hierarchy.try_levels()
-    hierarchy.try_all_the_rest()
 
 
 def _other_orders(names: list[str], hints: Hints, sizes: Floats) -> Iterator[Ints]:

@@ -56,14 +56,21 @@ class Hierarchy:
         # A name does not make a sum add up, but it rules out chance.
         return self.rows.bits(values[total], parts, chosen=chosen) + 100 * self._called_total[total]
 
-    def try_all_the_rest(self) -> None:
+    def search(self, orders: list[Ints]) -> None:
+        for order in orders:
+            self._try_beside(order)
+            self._try_all_the_rest()
+        self._try_levels()
+        self._try_all_the_rest()
+
+    def _try_all_the_rest(self) -> None:
         finest = self.finest()
         largest = finest[self.rows.sizes[finest].argmax()]
         rest = finest[finest != largest]
         if len(rest) and self._bits(largest, rest, chosen=False) >= _FOR_A_WHOLE_TABLE:
             self._accept(largest, rest)
 
-    def try_beside(self, order: Ints) -> None:
+    def _try_beside(self, order: Ints) -> None:
         """Totals right before or after their parts. Each round uncovers the next level up."""
         known = -1
         while known < (known := self.is_total.sum()):
@@ -109,7 +116,7 @@ class Hierarchy:
             elif (misses := misses + 1) > _MOST_MISSES + self.is_total.sum():
                 return
 
-    def try_levels(self) -> None:
+    def _try_levels(self) -> None:
         """A block of totals before or after a block of their parts, in the same order."""
         for direction, levels in product((1, -1), range(_MOST_LEVELS, 1, -1)):
             sequence = self.finest()[::direction]
@@ -133,17 +140,23 @@ class Hierarchy:
             if len(tested) > 1 and surplus >= _FOR_A_WHOLE_TABLE and bits >= _FOR_ONE_OF_SEVERAL:
                 self._accept(total, parts)
 
-    def repeats(self) -> Ints:
-        """The rows that equal another beyond chance, as a region of one district does.
+    def try_repeats(self, orders: list[Ints]) -> None:
+        """A region of one district equals it, and spoils the sums above until one is left out.
 
-        Of equal rows, the one that stands where the parts do is not among them.
+        Equal rows alone are no totals, so this holds only in a table that has others.
         """
+        # Of equal rows, the one that stands where the parts do comes first, and is kept.
         finest = self.finest()[:: -1 if self._lead >= 0 else 1]
-        finest = finest[pd.Index(self.rows.sizes[finest]).duplicated(keep=False)]
-        values = self.rows.values[finest]
         # Small counts are often equal, and so are neighbours in a smooth table.
-        bits = np.log2(np.maximum(values / (20 * self.rows.step), 1)).sum(axis=1)
-        above = self.counted_in[finest]
-        again = pd.DataFrame(values).duplicated()
-        beside_its_twin = pd.DataFrame(values).assign(above=above).duplicated() & (above >= 0)
-        return finest[again & ~beside_its_twin & (bits >= 12)]
+        bits = np.log2(np.maximum(self.rows.values[finest] / (20 * self.rows.step), 1)).sum(axis=1)
+        finest = finest[(bits >= _FOR_A_WHOLE_TABLE) & pd.Index(self.rows.sizes[finest]).duplicated(False)]
+        first_of: dict[bytes, Ints] = {}
+        repeats = []
+        for row in finest:
+            twin = first_of.setdefault(self.rows.values[row].tobytes(), np.array([row]))
+            if twin[0] != row and self._bits(row, twin) == 0:
+                repeats.append(row)
+                self.is_total[row], self.counted_in[twin] = True, row
+        if repeats:
+            self.search(orders)
+            self.is_total[repeats] = self.is_total.sum() > len(repeats)

@@ -8,6 +8,7 @@ from pyclamix._build.totals.evidence import NEAR, Rows
 from pyclamix._utils.arrays import Floats, Ints
 
 _CHECKED_CELLS = 12
+_FOR_A_RUN = 24  # bits
 
 
 def running_sums(values: Floats) -> Floats:
@@ -37,12 +38,14 @@ def possible_runs(rows: Rows, sequence: Ints, totals: Ints, starts: Ints) -> dic
     return dict(zip(starts[left].tolist(), ends[left].tolist(), strict=True))
 
 
-def runs_adding_up(rows: Rows, sequence: Ints, total: int, bits: float) -> list[Ints]:
-    """The runs anywhere in a sequence that add up to a row with so many bits, the best first."""
-    others = sequence[sequence != total]
-    if len(others) < 2:
-        return []
-    ends = possible_runs(rows, others, np.full(len(others), total), np.arange(len(others)))
-    runs = [others[start:end] for start, end in ends.items() if end - start > 1][:100]
-    evidence = np.array([rows.bits(rows.values[total], run, chosen=True) for run in runs])
-    return [runs[at] for at in np.argsort(-evidence) if evidence[at] >= bits]
+def runs_adding_up(rows: Rows, sequences: list[Ints], total: int) -> list[Ints]:
+    """The runs, anywhere in some sequences, that add up to a row beyond chance."""
+    runs = []
+    for sequence in sequences:
+        others = sequence[sequence != total]
+        ends = possible_runs(rows, others, np.full(len(others), total), np.arange(len(others)))
+        runs += [others[start:end] for start, end in ends.items() if end - start > 1][:100]
+    bits = [rows.bits(rows.values[total], run, chosen=True) for run in runs]
+    # Beside a sum that is exact, one that is only near is a coincidence.
+    enough = max(_FOR_A_RUN, 0.6 * max(bits, default=0))
+    return [run for run, own in zip(runs, bits, strict=True) if own >= enough]

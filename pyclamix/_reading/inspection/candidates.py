@@ -36,7 +36,7 @@ def candidates(sheet: Sheet, decimal: str | None) -> Iterator[Candidate]:
     yield from table.candidates()
     if may_turn and not any(family[0].kind == "ranges" for family in table.families):
         yield from islice(_turned(sheet, decimal), 1)
-    if not table.families:
+    if not table.families and len(table.dimensions) < 2:
         yield from table.as_records()
 
 
@@ -68,7 +68,7 @@ class _Table:
             yield self._wide(distributions.as_option(self.sheet, family), used)
         yield from long if is_long else []
         for used in (self.counts, self.finest):
-            if len(used) > 1:
+            if len(used) > 1 and not (has_scale and self.by_year):
                 yield self._wide([distributions.as_columns(self.sheet, used)], used)
         yield from long
         # A name in each row, such as a candidate's, may hide a long table of seats by parties.
@@ -82,7 +82,8 @@ class _Table:
 
     def _long(self, dimensions: list[Dimension]) -> Iterator[Candidate]:
         units = _by_likeness_to_units(dimensions)
-        for unit in units[:2] if len(units) > 1 and self.finest else []:
+        second = [one for one in units[1:2] if one.size > _FEW and one.kind != "scale"]
+        for unit in units[:1] + second if len(units) > 1 and self.finest else []:
             rest = [one for one in units if one is not unit]
             category, *rest = sorted(rest, key=lambda one: _KINDS.index(one.kind))
             columns = {"unit": unit.columns, "category": category.columns, "count": self._counted()}

@@ -5,28 +5,29 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from pyclamix._build.names import band, matching
+from pyclamix._build.names import matching
 from pyclamix._build.totals.evidence import Rows
-from pyclamix._build.totals.find import FOR_A_RUN, find_totals
+from pyclamix._build.totals.find import find_totals
 from pyclamix._build.totals.runs import runs_adding_up
-from pyclamix._reading.inspection.structure import are_years, is_whole
+from pyclamix._reading.inspection.structure import is_scale, is_whole, lower_end
 from pyclamix._reading.sheet import Sheet
 from pyclamix._utils.arrays import Floats
 
 _WHOLES = (1, 100, 1000, 24, 24 * 60)  # what shares add up to, and the hours and minutes of a day
-_TRUST = {"counts": 1, "shares": 0.99, "ranges": 0.6}
+_TRUST = {"counts": 1, "shares": 0.99, "fractions": 0.98, "ranges": 0.6}
 _MOST_TOTALS = 60  # the largest columns
 _WIDEST_BLOCK = 4  # of columns that repeat, such as a count and its per cent
 
 
 class Group(NamedTuple):
     columns: tuple[int, ...]
-    kind: str  # "counts" add up to a column, "shares" to a constant; "ranges" are only named so
+    # "counts" and "fractions" add up to a column, "shares" to a constant; "ranges" are named so
+    kind: str
     total: int = 0  # the column that counts add up to
 
 
@@ -51,33 +52,25 @@ def _adding_up(amounts: dict[int, Floats], finest: list[int]) -> Iterator[Group]
     for step in range(1, _WIDEST_BLOCK + 1):
         sequences += [every[start::step] for start in range(step)]
     largest = np.argsort(-rows.sizes[every], kind="stable")[:_MOST_TOTALS]
-    for total, sequence in product([*largest, *range(len(columns), len(rows.sizes))], sequences):
-        is_column = total < len(columns)
-        # Per cents are so small beside counts that they would pass among them.
-        alike = sequence[whole[sequence]] if is_column and whole[total] else sequence
-        for run in runs_adding_up(rows, alike, total, FOR_A_RUN):
-            yield Group(
-                tuple(columns[run]), *(("counts", columns[total]) if is_column else ["shares"])
-            )
+    # Per cents are so small beside counts that they would pass among them.
+    of_counts = [sequence[whole[sequence]] for sequence in sequences]
+    for total in largest:
+        kind = "counts" if whole[total] else "fractions"
+        for run in runs_adding_up(rows, of_counts if whole[total] else sequences, total):
+            yield Group(tuple(columns[run]), kind, columns[total])
+    for constant in range(len(columns), len(rows.sizes)):
+        for run in runs_adding_up(rows, sequences, constant):
+            yield Group(tuple(columns[run]), "shares")
 
 
 def _scales(sheet: Sheet, columns: list[int]) -> Iterator[Group]:
     """Runs of titles whose numbers rise, as in 0-4, 5-9, 10 and over."""
-    runs: list[list[int]] = [[]]
-    last = -1
-    for at in columns:
-        title = sheet.header[at]
-        digits = re.search(r"\d+", title)
-        low = one.low if (one := band(title)) else int(digits[0]) if digits else -1
-        if low < last:
-            runs.append([])
-        runs[-1] += [at] * (low >= 0)
-        last = low
-    for run in runs:
-        titles = [sheet.header[at] for at in run]
-        like_ranges = sum(bool(band(title)) or title.isdigit() for title in titles)
-        if len(run) > 2 and 2 * like_ranges > len(run) and not are_years(titles):
-            yield Group(tuple(run), "ranges")
+    lows = pd.Series([lower_end(sheet.header[at]) for at in columns], columns, float)
+    for _, run in lows.groupby((~lows.diff().ge(0)).cumsum()):
+        titles = [sheet.header[at] for at in run.index]
+        # "Under 1" and "1 to 4" may have the same number.
+        if run.nunique() >= max(len(run) - 1, 3) and is_scale(titles):
+            yield Group(tuple(run.index), "ranges")
 
 
 def families(sheet: Sheet, amounts: dict[int, Floats], finest: list[int]) -> list[list[Group]]:

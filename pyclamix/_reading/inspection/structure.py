@@ -31,16 +31,23 @@ class Dimension(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """ "time"; "scale", for ranges such as 0-4 or single years of age; or else "names"."""
-        if are_years(self.names):
-            return "time"
-        if not 2 < self.size < 200:
-            return "names"
-        firsts = [int(found[0]) for name in self.names if (found := re.search(r"\d+", name))]
-        # Ages start at 0 or with "under 1", where codes start at 1.
-        are_ages = len(firsts) > 0.8 * self.size > 10 and sum(first <= 1 for first in firsts) == 2
-        are_ranges = 2 * sum(bool(band(name)) for name in self.names) > self.size
-        return "scale" if are_ages or are_ranges else "names"
+        return "time" if are_years(self.names) else "scale" if is_scale(self.names) else "names"
+
+
+def lower_end(name: str) -> float:
+    """Of a range such as 5-9; for any other name, its first number."""
+    digits = re.search(r"\d+", name)
+    return one.low if (one := band(name)) else int(digits[0]) if digits else math.nan
+
+
+def is_scale(names: list[str]) -> bool:
+    """Whether these are ranges such as 0-4, or single years of age."""
+    if not 2 < len(names) < 200 or are_years(names):
+        return False
+    lows = np.array([lower_end(name) for name in names])
+    # Ages start at 0 or with "under 1", where codes start at 1.
+    are_ages = np.isfinite(lows).mean() > 0.8 and (lows <= 1).sum() == 2
+    return bool(are_ages or 2 * sum(bool(band(name)) for name in names) > len(names))
 
 
 def is_whole(values: Floats) -> bool:
@@ -64,7 +71,7 @@ def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Float
     leading = True
     for at in numeric:
         before_names = at < first_names < numeric[-1]
-        if before_names or (len(amounts) > 1 and _is_code(sheet, at, amounts[at], leading)):
+        if before_names or _is_code(sheet, at, amounts[at], leading):
             del amounts[at]
         else:
             leading = False
@@ -87,7 +94,8 @@ def _amounts(sheet: Sheet, at: int, mark: str) -> Floats:
 
 def _is_code(sheet: Sheet, at: int, values: Floats, leading: bool) -> bool:
     """Codes, years and ages are whole numbers, and regular as counts never are."""
-    if not is_whole(values) or np.isnan(values).any():
+    values = values[~np.isnan(values)]
+    if not is_whole(values):
         return False
     times = np.unique(values, return_counts=True)[1]
     balanced = np.bincount(times)[2:].max(initial=0) > max(0.7 * len(times), 1)
