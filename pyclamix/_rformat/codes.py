@@ -9,6 +9,7 @@ PERSISTENT, PACKAGE, NAMESPACE, BASE_NAMESPACE, MISSING_ARGUMENT, UNBOUND = rang
 GLOBAL_ENV, NULL, REFERENCE = range(253, 256)
 
 IS_OBJECT, HAS_ATTRIBUTES, HAS_TAG = 1 << 8, 1 << 9, 1 << 10
+IS_S4 = 1 << 16
 LATIN1, UTF8, ASCII = 1 << 14, 1 << 15, 1 << 18  # how a CHAR is encoded
 
 # An RValue's kind: its type, and the NumPy type of its elements.

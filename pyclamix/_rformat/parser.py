@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import struct
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -27,6 +27,7 @@ _CONSTANTS = {
     ),
 }
 TOO_DEEP = "its lists are nested too deeply for Python; sys.setrecursionlimit raises the limit"
+WIDEST_EMPTY = 1_000_000  # rows or columns of a table without cells, for which no bytes vouch
 _LONG_LIST = 16  # from this length, trying to read a list's items in bulk pays
 
 
@@ -54,7 +55,7 @@ class _Parser:
             records = self.records(count) if count >= _LONG_LIST else None
             value = RValue("list", records or [self.item() for _ in range(count)])
         elif code == codes.REFERENCE:
-            return self.references[(flags >> 8 or self.stream.integer()) - 1]
+            return self.reference(flags >> 8 or self.stream.integer())
         elif code in _CONSTANTS:
             return _CONSTANTS[code]
         elif code == codes.SYMBOL:
@@ -65,20 +66,29 @@ class _Parser:
             kind = "call" if code == codes.CALL else "list"
             return RValue(kind, items, {"names": strings(tags)} | attributes)
         elif code == codes.ALTREP:
-            value = altrep.expand(self.item().data[0].data, self.item())
-            return RValue(value.kind, value.data, self.attributes())
+            name = self.item().data[0].data
+            value = altrep.vector(name, self.item(), len(self.stream.content))
+            flags |= codes.HAS_ATTRIBUTES  # they always follow, if only as NULL
         else:
             guessed, value = self.guessed, RValue(self.skip(flags))
             self.guessed = guessed
             return value
         if flags & codes.HAS_ATTRIBUTES:
             value.attributes = self.attributes()
+            _check_shape(value, flags)
         return value
+
+    def reference(self, number: int) -> RValue:
+        if number < 1:  # Python would count from the end
+            raise ValueError("a reference to nothing")
+        return self.references[number - 1]
 
     def length(self) -> int:
         length = self.stream.integer()
         if length == -1:  # a long vector
             return (self.stream.integer() << 32) + self.stream.integer() % 2**32
+        if length < 0:
+            raise ValueError("a negative length")
         return length
 
     def text(self) -> str | None:
@@ -113,6 +123,8 @@ class _Parser:
 
     def attributes(self) -> dict[str, RValue]:
         tags, items, _ = self.pairs(self.stream.integer())
+        if not all(tag and isinstance(tag, str) for tag in tags):
+            raise ValueError("an attribute without a name")
         return dict(zip(tags, items, strict=True))
 
     def records(self, count: int) -> Sequence[RValue] | None:
@@ -135,6 +147,7 @@ class _Parser:
                 fields.append(self.item())
             attributes = self.attributes() if flags & codes.HAS_ATTRIBUTES else {}
             items.append(RValue("list", fields, attributes))
+            _check_shape(items[1], flags)
         else:
             items.append(self.item(flags))
         size = stream.at - start
@@ -220,6 +233,26 @@ class _Parser:
             self.item()
 
 
+def _check_shape(value: RValue, flags: int) -> None:
+    """R sets names and dimensions only if they fit the vector, so any others are damage."""
+    if value.length is None or flags & codes.IS_S4:  # whose slots can have any name and content
+        return
+    attributes = value.attributes
+    if attributes.get("names", value).length not in (value.length, None):
+        raise ValueError("the names do not fit the vector")
+    if "dim" not in attributes:
+        return
+    shape = attributes["dim"].data.tolist()
+    if min(shape) < 0 or math.prod(shape) != value.length:
+        raise ValueError("the dimensions do not fit the vector")
+    if value.length == 0 and max(shape) > WIDEST_EMPTY:
+        raise ValueError("an empty array is implausibly wide")
+    if "dimnames" in attributes:
+        for names, size in zip(attributes["dimnames"].data, shape, strict=True):
+            if names.length not in (size, None):
+                raise ValueError("the dimnames do not fit the dimensions")
+
+
 def unserialize(content: bytes, encoding: str | None = None) -> tuple[RValue, bool]:
     """The value, and whether it is a workspace, which comes as a named list."""
     try:
@@ -228,11 +261,13 @@ def unserialize(content: bytes, encoding: str | None = None) -> tuple[RValue, bo
         value = parser.item()
         if stream.at != len(stream.content):
             raise ValueError("more follows the object")
-    except InputError:
+        if workspace and value.kind not in ("list", "NULL"):
+            raise ValueError("a workspace is a list")
+    except (InputError, ImportError, MemoryError):
         raise
     except RecursionError:
         raise InputError(TOO_DEEP) from None
-    except (EOFError, struct.error, ValueError, LookupError, TypeError) as error:
+    except Exception as error:  # any item can stand where another was expected
         raise InputError("the file is damaged or cut short") from error
     if parser.guessed:
         warn(

@@ -32,6 +32,11 @@ class RValue:
         return None if found is None else as_names(found)
 
     @property
+    def length(self) -> int | None:
+        """The number of elements, if we read them."""
+        return None if self.data is None else len(self.data)
+
+    @property
     def classes(self) -> list[str]:
         return self.strings("class") or []
 
@@ -113,10 +118,19 @@ def as_names(value: RValue) -> list[str] | None:
         return ["NA" if name is None else name for name in value.data]
     if "factor" in value.classes:
         levels = value.strings("levels") or []
-        return [levels[code - 1] if code > 0 else "NA" for code in value.data]
+        return [levels[at] if at >= 0 else "NA" for at in level_positions(value)]
     if value.kind in ("integer", "double"):
         return [f"{number:.15g}" for number in value.data]
     return None
+
+
+def level_positions(factor: RValue) -> np.ndarray:
+    """Each element's place among a factor's levels, or -1 for NA."""
+    codes = as_array(RValue(factor.kind, factor.data))
+    levels = factor.strings("levels") or []
+    if ((codes < 1) | (codes > len(levels))).any():
+        raise InputError(f"a factor is damaged: it has codes outside its {len(levels)} level(s)")
+    return np.nan_to_num(codes).astype(int) - 1
 
 
 def doubles(numbers: Any) -> RValue:

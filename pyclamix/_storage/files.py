@@ -3,29 +3,47 @@
 from __future__ import annotations
 
 import gzip
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from pyclamix._rformat import serialize, unserialize
 from pyclamix._storage.convert import to_python, to_value
-from pyclamix._utils.errors import InputError
+from pyclamix._utils.errors import ClamixWarning, InputError
 from pyclamix._utils.files import PathLike, write_atomically
+
+
+@contextmanager
+def reading_r(source: str) -> Iterator[None]:
+    """Whatever goes wrong with an R file's content becomes an InputError that names the file.
+
+    The format has no checksum and no schema, so much damage shows only when a value is used.
+    """
+    try:
+        yield
+    except (ClamixWarning, ImportError):  # a warning is raised if the user has asked for that
+        raise
+    except InputError as error:
+        if not (error.place or error.reason).startswith(source):
+            error.place = f"{source}, {error.place}" if error.place else source
+            error.args = (str(error),)
+        raise
+    except MemoryError:
+        raise InputError("it is damaged, or too large for the memory", place=source) from None
+    except Exception as error:
+        reason = f"the file is damaged, or an object in it is malformed ({error!r})"
+        raise InputError(reason, place=source) from error
 
 
 def read_either(
     path: PathLike, encoding: str | None = None, *, whole: bool = False, **options: bool
 ) -> tuple[Any, bool]:
     """A file's content, and whether it is a workspace. The keywords are as in `to_python`."""
-    try:
-        value, workspace = unserialize(Path(path).expanduser().read_bytes(), encoding)
+    content = Path(path).expanduser().read_bytes()
+    with reading_r(str(path)):
+        value, workspace = unserialize(content, encoding)
         return to_python(value, str(path), whole=whole, **options), workspace
-    except InputError as error:
-        error.place = str(path)
-        error.args = (str(error),)
-        raise
-    except ValueError as error:  # from NumPy or pandas, about attributes that do not fit the data
-        raise InputError(str(error), place=str(path)) from error
 
 
 def read_rds(path: PathLike, *, encoding: str | None = None, row_names: bool = False) -> Any:

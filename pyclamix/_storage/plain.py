@@ -12,6 +12,7 @@ import pandas as pd
 from pyclamix._data.align import is_default
 from pyclamix._data.coding import as_text
 from pyclamix._data.row_names import rows_numbered_by_r, warn_if_shifted
+from pyclamix._rformat.parser import WIDEST_EMPTY
 from pyclamix._rformat.values import (
     MISSING_DOUBLE,
     MISSING_INTEGER,
@@ -21,6 +22,7 @@ from pyclamix._rformat.values import (
     as_names,
     doubles,
     integers,
+    level_positions,
     named_list,
     strings,
 )
@@ -28,6 +30,7 @@ from pyclamix._storage.extras import Unreadable, extras_of, with_extras
 from pyclamix._storage.lists import CharacterVector, is_character
 from pyclamix._storage.losses import within
 from pyclamix._storage.times import read_times, write_times
+from pyclamix._utils.errors import InputError
 
 _KEPT_ATTRIBUTES = {"names", "row.names", "dim", "dimnames", "class", "pyclamix"}
 VECTORS = ("double", "integer", "logical", "character")
@@ -88,13 +91,13 @@ def read_column(value: RValue) -> Any:
     if "integer64" in value.classes:
         words = value.data.view(np.int64)
         return pd.arrays.IntegerArray(words, words == -(2**63))
-    numbers = as_array(RValue(value.kind, value.data))
     if "factor" in value.classes:
-        codes = np.nan_to_num(numbers).astype(int) - 1
+        codes = level_positions(value)
         levels = unique(value.strings("levels") or [])
         return pd.Categorical.from_codes(codes, levels, ordered="ordered" in value.classes)
     if "Date" in value.classes or "POSIXct" in value.classes:
         return read_times(value)
+    numbers = as_array(RValue(value.kind, value.data))
     if value.kind == "double":
         return numbers
     if np.isnan(numbers).any():
@@ -193,12 +196,30 @@ def write_series(series: pd.Series) -> RValue:
     return with_extras(value, units=index_extra(series.index), utc_offset=offset)
 
 
+def _row_count(frame: RValue) -> int:
+    """The rows that a data frame claims to have, if its columns bear that out."""
+    rows = frame.attributes.get("row.names", strings([]))
+    count = abs(int(rows.data[1])) if _is_compact(rows) else rows.length or 0
+    for column in frame.data:
+        is_vector = column.kind != "list" and "dim" not in column.attributes
+        if is_vector and column.length not in (count, None):
+            raise InputError(
+                f"a data frame is damaged: it has {count:,} rows, but a column of {column.length:,}"
+            )
+    if count > max([WIDEST_EMPTY, *(column.length or 0 for column in frame.data)]):
+        raise InputError(f"a data frame is damaged: no column fills its {count:,} rows")
+    return count
+
+
+def _is_compact(rows: RValue) -> bool:
+    """R stores the row names 1 to n as NA and n or -n."""
+    return rows.kind == "integer" and rows.length == 2 and rows.data[0] == MISSING_INTEGER
+
+
 def read_frame(value: RValue, left_out: list[str], path: str) -> pd.DataFrame:
     rows, extras = value.attributes.get("row.names", strings([])), extras_of(value)
-    if rows.kind == "integer" and len(rows.data) == 2 and rows.data[0] == MISSING_INTEGER:
-        index = restore_index(None, abs(int(rows.data[1])), extras.get("units"))
-    else:
-        index = restore_index(as_names(rows), len(rows.data), extras.get("units"))
+    count = _row_count(value)
+    index = restore_index(None if _is_compact(rows) else as_names(rows), count, extras.get("units"))
     names, columns = [], []
     for name, item in zip(value.strings("names") or [], value.data, strict=True):
         try:
