@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,9 +11,10 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from pyclamix._utils.checks import listing
-from pyclamix._utils.errors import Argument, InputError, warn
+from pyclamix._utils.errors import Argument, ClamixWarning, InputError, warn
 from pyclamix._utils.limits import check_file
 
+_FOLDER_OR_HIDDEN = r"/$|(^|/)(__|\.)"  # such as __MACOSX/ and .DS_Store
 _NOTES = ("readme", "metadata", "notes", "license", "licence")
 
 
@@ -20,7 +22,7 @@ _NOTES = ("readme", "metadata", "notes", "license", "licence")
 def damage(source: str, kind: str) -> Iterator[None]:
     try:
         yield
-    except (MemoryError, InputError):
+    except (MemoryError, InputError, ClamixWarning):
         raise
     except Exception as error:  # each library has exceptions of its own
         raise InputError(f"{source} is damaged, protected or no {kind} file ({error})") from error
@@ -37,8 +39,7 @@ def chosen(source: str, found: Collection[str], name: str | None) -> list[str]:
 def members(path: Path, source: str, sheet: str | None) -> tuple[list[str], str | None]:
     """The files to read in a .zip, and what is left of the option `sheet` for them."""
     with damage(source, "zip"), zipfile.ZipFile(path) as archive:
-        files = [info.filename for info in archive.infolist() if not info.is_dir()]
-    files = [file for file in files if not any(p.startswith(("__", ".")) for p in file.split("/"))]
+        files = [file for file in archive.namelist() if not re.search(_FOLDER_OR_HIDDEN, file)]
     if sheet is not None and (sheet in files or set(sheet.split(",")) <= set(files)):
         return chosen(source, files, sheet), None
     tables = [

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
+from pyclamix._data.coding import as_decimals
 from pyclamix._reading import containers, delimited, pcaxis, workbooks
 from pyclamix._reading.sheet import Options, Sheet, from_frame
-from pyclamix._utils.errors import InputError
+from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.extras import require
 from pyclamix._utils.files import PathLike
 from pyclamix._utils.limits import check_file
@@ -38,10 +42,16 @@ _STARTS = {
     "lzma": rb"\xfd7zXZ",
 }
 _SUFFIXES = {
-    **dict.fromkeys([".rds", ".rda", ".rdata"], "R"),
-    **dict.fromkeys([".sav", ".zsav"], "SPSS"),
-    **dict.fromkeys([".parquet", ".pq"], "Parquet"),
-    **{".dta": "Stata", ".por": "SPSS portable", ".px": "PC-Axis"},
+    ".rds": "R",
+    ".rda": "R",
+    ".rdata": "R",
+    ".sav": "SPSS",
+    ".zsav": "SPSS",
+    ".por": "SPSS portable",
+    ".dta": "Stata",
+    ".parquet": "Parquet",
+    ".pq": "Parquet",
+    ".px": "PC-Axis",
 }
 _UNREAD = {
     "a PDF document": rb"%PDF-",
@@ -72,6 +82,7 @@ _READSTAT = {
     "SAS": "read_sas7bdat",
     "SAS transport": "read_xport",
 }
+_UNICODE_STATA = rb"<stata_dta><header><release>(11[89]|12)"  # from Stata 14 on
 # Any file may hold numbers as text, and so need the decimal mark.
 _OPTIONS = {
     "text": ("encoding", "sep", "header"),
@@ -152,8 +163,11 @@ def _open(
     options.warn_unless_among(used, source, f"{kind} files")
     if kind == "R":
         from pyclamix._reading import r_files  # which brings all of the stored classes
+        from pyclamix._storage.files import reading_r
 
-        return r_files.read(path, source, name, options, long)
+        content = path.read_bytes()
+        with reading_r(source):
+            return r_files.read(content, source, name, options, long)
     if kind == "workbook":
         return workbooks.read(path, source, name, options)
     if kind == "Parquet":
@@ -163,8 +177,11 @@ def _open(
         return [from_frame(source, name, frame)]
     if kind in _READSTAT:
         return [_labelled(path, kind, source, name, options)]
-    read = pcaxis.read if kind == "PC-Axis" else delimited.read
-    return [read(path.read_bytes(), source, name, options)]
+    content = path.read_bytes()
+    if kind == "PC-Axis":
+        with containers.damage(source, kind):
+            return [pcaxis.read(content, source, name, options)]
+    return [delimited.read(content, source, name, options)]
 
 
 def _unpack(
@@ -187,16 +204,44 @@ def _unpack(
     return sheets
 
 
+def _iconv_name(encoding: str) -> str:
+    """ReadStat knows encodings by iconv's names, which lack Python's "latin-1" and "euc_jp"."""
+    with suppress(LookupError):
+        standard = codecs.lookup(encoding).name.replace("_", "-")
+        return {"mac-roman": "macintosh", "utf-8-sig": "utf-8"}.get(standard, standard)
+    return encoding
+
+
+def _warn_of_code_page(path: Path, sheet: Sheet) -> None:
+    """Up to version 13, Stata names no encoding, and ReadStat takes it to be Windows-1252."""
+    with path.open("rb") as file:
+        if re.match(_UNICODE_STATA, file.read(40)):
+            return
+    worded = [*sheet.cells.select_dtypes(exclude="number"), *sheet.labels]
+    for at in worded:
+        for text in filterfalse(str.isascii, sheet.names(at)[1]):
+            reason = f"it names no encoding; read as Windows-1252 it holds {text!r}"
+            warn(reason, place=sheet.source, remedy=("name another with ", Argument("encoding")))
+            return
+
+
 def _labelled(path: Path, kind: str, source: str, name: str, options: Options) -> Sheet:
     """An SPSS, Stata or SAS file. Its declared missing codes arrive as NaN."""
     read = getattr(require("pyreadstat", "files", f"reading {source}"), _READSTAT[kind])
-    arguments = {"encoding": options.encoding} if kind in _OPTIONS else {}
+    arguments: dict[str, Any] = {"user_missing": options.codes} if kind == "SPSS" else {}
+    if options.encoding and kind in _OPTIONS:
+        arguments["encoding"] = _iconv_name(options.encoding)
     with containers.damage(source, kind):
-        codes = {"user_missing": options.codes} if kind == "SPSS" else {}
-        frame, meta = read(str(path), **arguments, **codes)
+        frame, meta = read(str(path), **arguments)
+    for title, stored_as in meta.readstat_variable_types.items():
+        if stored_as == "float" and frame[title].dtype == float:  # four bytes, and no date
+            frame[title] = as_decimals(frame[title])
     labels = {
         frame.columns.get_loc(title): by_value
         for title, by_value in meta.variable_value_labels.items()
         if not options.codes
     }
-    return replace(from_frame(source, name, frame), labels=labels)
+    sheet = replace(from_frame(source, name, frame), labels=labels)
+    if kind == "Stata" and not options.encoding:
+        _warn_of_code_page(path, sheet)
+    return sheet

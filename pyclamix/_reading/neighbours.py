@@ -16,7 +16,7 @@ from pyclamix._reading.records import read_records, sheet_of, to_frame
 from pyclamix._reading.sheet import Options
 from pyclamix._reading.text import decode
 from pyclamix._storage import plain
-from pyclamix._storage.files import read_either
+from pyclamix._storage.files import read_either, reading_r
 from pyclamix._storage.lists import RList
 from pyclamix._utils.errors import InputError, located, warn
 
@@ -32,6 +32,9 @@ def read_network(source: Any, units: pd.Index) -> Network:
     if not path.is_file():
         raise FileNotFoundError(f'there is no file {source}, and it is not the word "sequence"')
     suffix = path.suffix.lower()
+    if suffix == ".gwt":
+        remedy = "save the neighbours as GAL, or as a CSV of pairs"
+        raise InputError(f"{path} is a GWT file, which pyclamix does not read", remedy=remedy)
     if suffix in (".gal", ".net", ".paj"):
         text = decode(path.read_bytes(), None, str(path))
         lines = [
@@ -45,22 +48,24 @@ def read_network(source: Any, units: pd.Index) -> Network:
                 raise InputError("it is empty")
             return _gal(lines) if suffix == ".gal" else _pajek(lines)
     if suffix in (".rds", ".rda", ".rdata"):
-        content, workspace = read_either(path, None, whole=True)
-        objects = content if workspace else {"": content}
-        found = [name for name, value in objects.items() if "nb" in getattr(value, "r_class", ())]
-        if len(found) > 1:
-            raise InputError(
-                f"it holds several nb: {', '.join(found)}",
-                place=str(path),
-                remedy="pick one from what r.read_rdata returns",
-            )
-        if found:
-            return _nb(objects[found[0]])
-        only: Any = next(iter(objects.values())) if len(objects) == 1 else None
-        if getattr(only, "ndim", 0) == 2 and len(only) == only.shape[1] > 2:
-            with located(str(path)):
-                return forms.of_object(only, units)
+        content, workspace = read_either(path, whole=True)
+        with reading_r(str(path)):
+            if network := _among(content if workspace else {"": content}, units):
+                return network
     return _table(path, units)
+
+
+def _among(objects: dict[str, Any], units: pd.Index) -> Network | None:
+    """The `nb` among an R file's objects, or else its only object if that is a square matrix."""
+    found = [name for name, value in objects.items() if "nb" in getattr(value, "r_class", ())]
+    if len(found) > 1:
+        remedy = "pick one from what r.read_rdata returns"
+        raise InputError(f"it holds several nb: {', '.join(found)}", remedy=remedy)
+    if found:
+        return _nb(objects[found[0]])
+    only: Any = next(iter(objects.values())) if len(objects) == 1 else None
+    is_square = getattr(only, "ndim", 0) == 2 and len(only) == only.shape[1] > 2
+    return forms.of_object(only, units) if is_square else None
 
 
 def _table(path: Path, units: pd.Index) -> Network:
@@ -90,12 +95,10 @@ def _table(path: Path, units: pd.Index) -> Network:
 
 def _nb(nb: RList) -> Network:
     """The regions' names are an attribute, which only R's original of the list still has."""
-    weighted = "listw" in nb.r_class
-    lists, original = (nb["neighbours"] if weighted else nb), nb._original
-    original = original or lists._original
-    names = None
-    if original is not None and (ids := original.value.attributes.get("region.id")) is not None:
-        names = pd.Series(plain.read_vector(ids))
+    lists = nb["neighbours"] if "listw" in nb.r_class else nb
+    original = nb._original or lists._original
+    ids = original.value.attributes.get("region.id") if original else None
+    names = pd.Series(plain.read_vector(ids)) if ids else None
     return forms.of_nb(lists.values(), names)
 
 
@@ -125,7 +128,7 @@ def _gal(lines: list[Line]) -> Network:
         other += neighbours
     if len(set(names)) != n or len(names) != n:
         raise InputError(f"its header announces {n:,} units, but {len(set(names)):,} follow")
-    index = pd.Index(list(dict.fromkeys([*names, *other])))
+    index = pd.Index(names + other).unique()
     return Network(index, np.column_stack([index.get_indexer(end) for end in (one, other)]))
 
 

@@ -15,10 +15,12 @@ from pyclamix._reading.sheet import Options, Sheet, as_texts, from_array
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.limits import check_memory
 
-# KEYWORD[language]("dimension")=values;
+# KEYWORD[language]("dimension")=values; for any keyword but DATA
 _STATEMENT = re.compile(
+    r"(?!\s*DATA\s*=)"
     r'\s*([\w.-]+)\s*(\[[^\]]*\])?\s*(?:\(((?:"[^"]*"|[^")])*)\))?\s*=((?:"[^"]*"|[^";])*);'
 )
+_DATA = re.compile(r"(?:^|(?<=;))\s*DATA\s*=", re.MULTILINE)
 Keywords = dict[tuple[str, str], list[str]]
 
 
@@ -43,14 +45,17 @@ def _encoding(content: bytes) -> str | None:
 
 def _keywords(content: str, source: str) -> tuple[Keywords, str]:
     """Those in the file's first language, and the text after DATA=."""
-    data = re.search(r"(?:^|;)\s*DATA\s*=", content, re.MULTILINE)
-    if data is None:
-        raise InputError(f"{source} is a PC-Axis file without DATA")
     keywords, at = {}, 0
-    while at < data.start() and (match := _STATEMENT.match(content, at)):
+    while match := _STATEMENT.match(content, at):
         if not match[2]:
             keywords[match[1].upper(), _strings(match[3] or "")[0]] = _strings(match[4])
         at = match.end()
+    # DATA follows the last statement, unless a stray quotation mark in a note has led us astray.
+    data = _DATA.match(content, at) or _DATA.search(content)
+    if data is None:
+        raise InputError(f"{source} is a PC-Axis file without DATA")
+    if not content.rstrip().endswith(";"):
+        raise InputError(f"{source} is cut short: its DATA does not end with a semicolon")
     return keywords, content[data.end() :]
 
 
@@ -63,12 +68,16 @@ def _keyed(tokens: list[str], keywords: Keywords, shape: list[int]) -> np.ndarra
     for order in (stub, as_listed):
         at = [pd.Index(known[name]).get_indexer(rows[:, order.index(name)]) for name in stub]
         if np.min(at) >= 0:
+            keys = pd.MultiIndex.from_arrays(rows.T[: len(stub)])
+            if keys.has_duplicates:
+                raise ValueError(f"it has two rows for {keys[keys.duplicated()][0]}")
             cells[tuple(at)] = rows[:, len(stub) :].reshape(-1, *shape[len(stub) :])
             return cells
     raise ValueError("a key is not among the values")
 
 
 def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
+    """The caller puts the file's name before any error that lacks it."""
     decoded = text.decode(content, options.encoding or _encoding(content), source)
     keywords, data = _keywords(decoded, source)
     dimensions = keywords.get(("STUB", ""), []) + keywords.get(("HEADING", ""), [])
@@ -78,25 +87,19 @@ def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
     shape = [len(values) for values in margins.values()]
     check_memory(100 * math.prod(shape), f"reading {source}", "download a smaller selection")
     tokens = [token.strip('"') for token in re.findall(r'"[^"]*"|[^\s,;"]+', data)]
-    try:
-        keyed = any(keyword == "KEYS" for keyword, _ in keywords)
-        cells = (
-            _keyed(tokens, keywords, shape) if keyed else np.array(tokens, object).reshape(shape)
-        )
-    except (ValueError, KeyError):
-        raise InputError(
-            f"{source} is damaged: its {len(tokens):,} cells do not fill a table of "
-            + " by ".join(map(str, shape))
-        ) from None
+    if any(keyword == "KEYS" for keyword, _ in keywords):
+        cells = _keyed(tokens, keywords, shape)
+    elif len(tokens) == math.prod(shape):
+        cells = np.array(tokens, object).reshape(shape)
+    else:
+        raise ValueError(f"its {len(tokens):,} cells do not fill a table of the sizes {shape}")
     sheet = from_array(source, name, margins, cells, "value")
     # The format has decimal points, a dash for nil, and dots for what is unknown or withheld.
     written = as_texts(sheet.cells[len(shape)]).replace("-", "0")
-    values = pd.to_numeric(written, errors="coerce")
-    odd = values.isna() & ~written.str.fullmatch(r"[.:]*")
-    exact = written.mask(values.isna()).astype(float)
-    sheet = sheet.having(
-        {len(shape): exact.astype(object).mask(odd, written) if odd.any() else exact}
-    )
+    no_number = pd.to_numeric(written, errors="coerce").isna()
+    odd = no_number & ~written.str.fullmatch(r"[.:]*")
+    exact = written.mask(no_number).astype(float)
+    sheet = sheet.having({len(shape): exact.mask(odd, written)})
     positions = np.unravel_index(np.arange(cells.size), shape)
     codes = {
         f"{title} code": np.array(keywords["CODES", title], dtype=object)[at]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,11 +17,11 @@ from pyclamix._rformat.values import NULL, as_array, as_names
 from pyclamix._storage.convert import to_python
 from pyclamix._storage.plain import unique
 from pyclamix._utils.checks import listing
-from pyclamix._utils.errors import Argument, InputError, located
+from pyclamix._utils.errors import Argument, InputError
 
 
 def _shape(value: RValue) -> list[int]:
-    return [int(size) for size in value.attributes["dim"].data] if "dim" in value.attributes else []
+    return value.attributes["dim"].data.tolist() if "dim" in value.attributes else []
 
 
 def _is_table(value: RValue) -> bool:
@@ -105,10 +104,11 @@ def _sheet(value: RValue, source: str, name: str, options: Options, long: bool) 
     return sheet if options.codes else _with_labels(sheet, value)
 
 
-def read(path: Path, source: str, name: str, options: Options, long: bool) -> list[Sheet] | SymData:
+def read(
+    content: bytes, source: str, name: str, options: Options, long: bool
+) -> list[Sheet] | SymData:
     """`long`: a matrix becomes a long table, as arrays of more dimensions always do."""
-    with located(source):
-        value, _ = unserialize(path.read_bytes(), options.encoding)
+    value, _ = unserialize(content, options.encoding)
     objects = _items(value) if _is_list(value) and not _is_symdata(value) else {name: value}
     objects = {key: objects[key] for key in chosen(source, objects, options.sheet)}
     for fits in (_is_symdata, _is_tables):
