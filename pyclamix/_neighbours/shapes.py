@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import os
+import warnings
+import zipfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,7 +24,11 @@ from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.extras import require
 
-SUFFIXES = (".geojson", ".json", ".topojson", ".shp", ".gpkg", ".fgb", ".kml", ".gml", ".zip")
+SUFFIXES = (".geojson", ".json", ".topojson", ".shp", ".gpkg", ".fgb", ".kml", ".gml")
+_IN_ZIP = (*SUFFIXES, ".gdbtable", ".mif", ".map", ".sqlite")  # also Esri's and MapInfo's parts
+_IDS = "feature_ids"  # in a frame's `attrs`: the column that we made of GeoJSON's numeric ids
+# GDAL's: an open ring is an error next, ids are read apart, and only GeoJSON has the option.
+_SETTLED_WARNINGS = "Non closed ring|Several features with id|.*does not support open option"
 _INDEX = "the index"
 
 
@@ -34,8 +42,56 @@ class Shapes(NamedTuple):
 
 def are_shapes(source: Any) -> bool:
     if isinstance(source, str | os.PathLike):
-        return Path(source).suffix.lower() in SUFFIXES
+        return _map_in(Path(source).expanduser()) is not None
     return hasattr(type(source), "__geo_interface__")
+
+
+def _map_in(path: Path) -> Path | None:
+    """The file or its member that is a map. A .zip can as well hold a table of pairs."""
+    if path.suffix.lower() != ".zip":
+        return path if path.suffix.lower() in SUFFIXES else None
+    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        members = map(Path, archive.namelist())
+        return next((member for member in members if member.suffix.lower() in _IN_ZIP), None)
+    return None
+
+
+def _numeric_ids(path: Path, member: Path) -> list[str | None]:
+    """All ids of GeoJSON's features, if any is a number.
+
+    GDAL takes such ids for its own row numbers, and makes up others for those that repeat.
+    """
+
+    def without_shape(item: dict[str, Any]) -> dict[str, Any]:
+        return {key: item[key] for key in ("features", "id") if key in item}
+
+    file = path if member == path else zipfile.Path(path, member.as_posix())
+    with suppress(ValueError, KeyError, TypeError, AttributeError):  # JSON of another kind
+        features = json.loads(file.read_bytes(), object_hook=without_shape)["features"]
+        ids = [feature.get("id") for feature in features]
+        if any(isinstance(one, int) for one in ids):
+            return [None if one is None else str(one) for one in ids]
+    return []
+
+
+def _read_file(geopandas: Any, path: Path) -> Any:
+    from shapely.errors import ShapelyError
+
+    member = _map_in(path) or path
+    is_json = member.suffix.lower().endswith("json")
+    options = {"DATE_AS_STRING": "YES"} if is_json else {}  # 01-01-02 is a code, not a date
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", _SETTLED_WARNINGS)
+            frame = geopandas.read_file(path, **options)
+    except (RuntimeError, ValueError, ShapelyError) as error:
+        raise InputError(f"cannot be read as a map ({error})", place=str(path)) from None
+    ids = _numeric_ids(path, member) if is_json else []
+    if ids and len(ids) == len(frame):
+        title = "feature id" if "id" in frame else "id"
+        frame[title] = ids
+        frame.attrs[_IDS] = title
+    return frame
 
 
 def read(source: Any) -> Any:
@@ -44,10 +100,7 @@ def read(source: Any) -> Any:
     if isinstance(source, str | os.PathLike):
         if not Path(source).expanduser().exists():  # geopandas would also download
             raise FileNotFoundError(f"there is no file {source}")
-        try:
-            source = geopandas.read_file(Path(source).expanduser())
-        except (RuntimeError, ValueError) as error:
-            raise InputError(f"cannot be read as a map ({error})", place=str(source)) from None
+        source = _read_file(geopandas, Path(source).expanduser())
     if isinstance(source, geopandas.GeoSeries):
         return geopandas.GeoDataFrame(geometry=source)
     if not isinstance(source, geopandas.GeoDataFrame):
@@ -120,6 +173,7 @@ def _names(frame: Any, units: pd.Index, key: str | None) -> tuple[Any, pd.Index]
             remedy="add a column with the units' names",
         )
     best = [title for title, count in found.items() if count == max(found.values())]
+    best = _without_feature_ids(best, frame)
     if len({positions(columns[title], units).tobytes() for title in best}) > 1:
         raise InputError(
             f"the shapes' columns {listing(best)} all name the units, in different orders",
@@ -127,6 +181,12 @@ def _names(frame: Any, units: pd.Index, key: str | None) -> tuple[Any, pd.Index]
         )
     title = units.name if units.name in best else best[0]
     return title, columns[title]
+
+
+def _without_feature_ids(titles: list[Any], frame: Any) -> list[Any]:
+    """GeoJSON's numeric ids often only count the rows, so they yield to an equally good column."""
+    others = [title for title in titles if title != frame.attrs.get(_IDS)]
+    return titles if others in ([], [_INDEX]) else others
 
 
 def touching(shapes: Shapes, contiguity: str) -> Network:
