@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 import pandas as pd
 
@@ -15,6 +19,9 @@ from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.extras import require
 
 _PARTITION_BYTES = 256e6
+_NO_KEY = "__HIVE_DEFAULT_PARTITION__"  # names the folder of the records whose key is missing
+
+Keys = dict[str, set[str]]
 
 
 class _Piece(NamedTuple):
@@ -35,6 +42,34 @@ def data_files(folder: Path) -> list[Path]:
         and not any(part.startswith(("_", ".")) for part in file.relative_to(folder).parts)
     )
     return sorted(files, key=lambda file: natural_key(str(file)))
+
+
+def _keys(files: list[Path], folder: Path) -> Keys:
+    """The columns and values in the names of folders such as year=2020, as they are written."""
+    keys: Keys = defaultdict(set)
+    for file in files:
+        for part in file.relative_to(folder).parent.parts:
+            name, sign, value = part.partition("=")
+            if sign:
+                keys[unquote(name)] |= {unquote(value)} - {_NO_KEY}
+    return dict(keys)
+
+
+def _key_type(values: set[str]) -> Any:
+    """Whole numbers, as pyarrow infers them, unless that would make 1001 of the code 01001."""
+    import pyarrow as pa
+
+    texts = pa.array(list(values), pa.string())
+    with suppress(pa.ArrowInvalid):
+        if texts.cast(pa.int32()).cast(pa.string()).equals(texts):
+            return pa.int32()
+    return pa.string()
+
+
+def _unpadded(values: set[str]) -> dict[str, str]:
+    """The second spelling by which month=2 finds the folder month=02, if none is called so."""
+    short = {value: str(int(value)) for value in values if value.isdecimal()}
+    return {value: number for value, number in short.items() if number not in values}
 
 
 def _is_blank(fragment: Any, column: str) -> bool:
@@ -99,8 +134,30 @@ def _as_sheet(frame: pd.DataFrame, path: Path) -> Sheet:
     return Sheet(str(path), list(frame.columns), cells, typed=True)
 
 
-def _passing(frame: pd.DataFrame, path: Path, conditions: list[where.Condition]) -> pd.DataFrame:
-    return frame[where.passing(_as_sheet(frame, path), conditions)[0]]
+def _for_where(frame: pd.DataFrame, path: Path, spellings: dict[str, dict[str, str]]) -> Sheet:
+    """With the folders' second spellings as labels."""
+    sheet = _as_sheet(frame, path)
+    labels = {at: spellings[name] for at, name in enumerate(sheet.header) if name in spellings}
+    return replace(sheet, labels=labels)
+
+
+def _passing(
+    frame: pd.DataFrame,
+    path: Path,
+    conditions: list[where.Condition],
+    spellings: dict[str, dict[str, str]],
+) -> pd.DataFrame:
+    return frame[where.passing(_for_where(frame, path, spellings), conditions)[0]]
+
+
+def _warn_of_unmatched(
+    frame: Any, path: Path, conditions: list[where.Condition], spellings: dict[str, dict[str, str]]
+) -> None:
+    for name in dict.fromkeys(one.column for one in conditions if one.relation not in where.ORDERS):
+        values = frame[[name]].drop_duplicates().compute()
+        on_column = [one for one in conditions if one.column == name]
+        for unmatched in where.passing(_for_where(values, path, spellings), on_column)[1]:
+            warn(where.unmatched_words(unmatched, _as_sheet(values, path)), place=str(path))
 
 
 def header_of(whole: Any, path: Path) -> Sheet:
@@ -109,7 +166,7 @@ def header_of(whole: Any, path: Path) -> Sheet:
 
 def open_folder(path: Path) -> Any:
     require("dask.dataframe", "dask", "reading a folder of Parquet records")
-    from pyarrow import dataset, parquet
+    from pyarrow import dataset, parquet, schema
 
     files = data_files(path.resolve())
     if not files:
@@ -119,9 +176,12 @@ def open_folder(path: Path) -> Any:
             parquet.read_schema(file)
         except ValueError:
             raise InputError(f"{file} is damaged, or no Parquet file") from None
+    stored = parquet.read_schema(files[0]).names  # some writers keep the keys in the files too
+    keys = _keys(files, path.resolve())
+    types = {name: _key_type(values) for name, values in keys.items() if name not in stored}
     return dataset.dataset(
         [file.as_posix() for file in files],
-        partitioning="hive",
+        partitioning=dataset.partitioning(schema(types), flavor="hive"),
         partition_base_dir=path.resolve().as_posix(),
     )
 
@@ -155,8 +215,7 @@ def read_folder(whole: Any, path: Path, columns: list[str], wanted: where.Where)
     frame = dd.from_map(_read, pieces, args=[needed, dtypes], meta=meta, enforce_metadata=False)
     if not conditions:
         return frame
-    for name in dict.fromkeys(one.column for one in conditions if one.relation not in where.ORDERS):
-        values = _as_sheet(frame[[name]].drop_duplicates().compute(), path)
-        for unmatched in where.passing(values, [c for c in conditions if c.column == name])[1]:
-            warn(where.unmatched_words(unmatched, values), place=str(path))
-    return frame.map_partitions(_passing, path, conditions, meta=frame._meta)
+    keys = _keys([Path(file) for file in whole.files], path.resolve())
+    spellings = {name: _unpadded(values) for name, values in keys.items()}
+    _warn_of_unmatched(frame, path, conditions, spellings)
+    return frame.map_partitions(_passing, path, conditions, spellings, meta=frame._meta)
