@@ -25,7 +25,7 @@ from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.extras import require
-from pyclamix._utils.rng import RandomState, fresh_seed
+from pyclamix._utils.rng import RandomState
 from pyclamix.hierarchical import cutree, hclustSO
 from pyclamix.leaders import leaderSO
 
@@ -124,7 +124,7 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         alpha: The variables' weights.
         n_init: The number of runs.
         max_iter: The most steps of a run.
-        random_state: A seed or a NumPy generator.
+        random_state: A seed or a NumPy generator. None draws from `numpy.random`'s global state.
         method: "paper" takes the best of `n_init` runs. "best" searches as `cluster` does.
         effort: As in `cluster`, for the method "best".
 
@@ -180,7 +180,10 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         count = check_count(
             f"with n_samples={len(data)}, n_clusters", self.n_clusters, 1, len(data)
         )
-        seed = fresh_seed() if self.random_state is None else self.random_state
+        # For scikit-learn, None stands for NumPy's global state, and not for that of `set_seed`.
+        seed = (
+            validation.check_random_state(None) if self.random_state is None else self.random_state
+        )
         shared: dict[str, Any] = {"type": self.type, "rules": "paper", "max_iter": self.max_iter}
         if check_choice("method", self.method, METHODS) == "best" and count > 1:
             found = cluster(
