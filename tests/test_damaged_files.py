@@ -67,12 +67,12 @@ def mutated(content, chance):
         change = chance.randrange(1, 256) if way == "byte" else 1 << chance.randrange(8)
         return content[:at] + bytes([content[at] ^ change]) + content[at + 1 :]
     number = chance.choice(ODD_NUMBERS)
-    if b"\0" not in content:  # text
+    if b"\0" not in content and content.count(b"\n") > 5:  # text
         found = chance.choice(list(re.finditer(rb"-?\d+", content)))
         return content[: found.start()] + b"%d" % number + content[found.end() :]
     order = "<" if re.match(rb"(RDB.\n)?B\n", content) else ">"
     small = rb"(?s)[^\0]\0\0\0" if order == "<" else rb"(?s)\0\0\0[^\0]"
-    at = chance.choice([found.start() for found in re.finditer(small, content)])
+    at = chance.choice([found.start() for found in re.finditer(small, content)] or [at])
     return content[:at] + struct.pack(f"{order}i", number) + content[at + 4 :]
 
 
