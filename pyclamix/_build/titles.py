@@ -31,6 +31,11 @@ class Titles:
     positions: Sequence[int] = ()  # in the file, from 0, if that has empty columns between them
     derived: frozenset[int] = frozenset()  # columns that the reader added, used only by name
 
+    @property
+    def own(self) -> list[int]:
+        """The columns that the file has."""
+        return [at for at in range(len(self.header)) if at not in self.derived]
+
     def position(self, at: int) -> str:
         return f"#{(self.positions[at] if at < len(self.positions) else at) + 1}"
 
@@ -41,12 +46,12 @@ class Titles:
 
     def find(self, name: str) -> list[int]:
         """The columns of this name; else the one at a position such as #3, or spelt nearly so."""
-        name, own = clean(name), range(len(self.header))
-        if exact := [at for at in own if self.header[at] == name]:
+        name = clean(name)
+        if exact := [at for at, title in enumerate(self.header) if title == name]:
             return exact
         if name.startswith("#"):
-            return [at for at in own if self.position(at) == name and at not in self.derived]
-        alike = [at for at in own if _loose(self.header[at]) == _loose(name)]
+            return [at for at in self.own if self.position(at) == name]
+        alike = [at for at, title in enumerate(self.header) if _loose(title) == _loose(name)]
         return alike if len(alike) == 1 else []
 
     def column(self, name: str) -> int:

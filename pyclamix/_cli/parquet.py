@@ -13,6 +13,7 @@ from urllib.parse import unquote
 
 import pandas as pd
 
+from pyclamix._build import ledger
 from pyclamix._reading import where
 from pyclamix._reading.sheet import Sheet, natural_key
 from pyclamix._utils.errors import InputError, warn
@@ -218,4 +219,7 @@ def read_folder(whole: Any, path: Path, columns: list[str], wanted: where.Where)
     keys = _keys([Path(file) for file in whole.files], path.resolve())
     spellings = {name: _unpadded(values) for name, values in keys.items()}
     _warn_of_unmatched(frame, path, conditions, spellings)
-    return frame.map_partitions(_passing, path, conditions, spellings, meta=frame._meta)
+    chosen = frame.map_partitions(_passing, path, conditions, spellings, meta=frame._meta)
+    records = whole.count_rows()
+    ledger.left_out("rows", records - len(chosen), records, "by the conditions")
+    return chosen

@@ -35,11 +35,13 @@ def column_of(records: pd.DataFrame, name: Column) -> pd.Series:
     column = records[name]
     if isinstance(column, pd.DataFrame):
         raise InputError(f"the records have {column.shape[1]} columns called {name!r}")
-    return as_decimals(column) if column.dtype in (np.float32, "Float32") else column
+    return as_decimals(column)
 
 
 def as_decimals(column: pd.Series) -> pd.Series:
     """float32 as the decimals that it stands for, so that 0.7 is not just below the edge 0.7."""
+    if column.dtype not in (np.float32, "Float32"):
+        return column
     exact = column.to_numpy(dtype=float, na_value=np.nan)
     with np.errstate(all="ignore"):
         scale = 10.0 ** np.clip(5 - np.floor(np.log10(np.abs(exact))), 0, 22)

@@ -235,7 +235,7 @@ def _labelled(path: Path, kind: str, source: str, name: str, options: Options) -
         frame, meta = read(str(path), **arguments)
     for title, stored_as in meta.readstat_variable_types.items():
         if stored_as == "float" and frame[title].dtype == float:  # four bytes, and no date
-            frame[title] = as_decimals(frame[title])
+            frame[title] = as_decimals(frame[title].astype("float32"))
     labels = {
         frame.columns.get_loc(title): by_value
         for title, by_value in meta.variable_value_labels.items()

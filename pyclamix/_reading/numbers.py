@@ -20,7 +20,10 @@ from pyclamix._utils.errors import Argument, InputError, warn
 MISSING = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", ".", "..", "...", "…"}
 
 # Offices have more marks for a count that is unknown, withheld or nil, and flags after a count.
-_GAP = re.compile(r"[-–—:.…*·/]{1,5} ?[a-z]{0,3}(?:@[A-Z])?|[xXN]|[(\[][A-Za-z][)\]]|n\.?a\.?|#N/A")
+_GAP = re.compile(
+    r"[-–—:.…*·/]{1,5} ?[a-z]{0,3}(?:@[A-Z])?|[xXN]|[(\[][A-Za-z][)\]]|n\.?a\.?"
+    r"|#[A-Z/0]+[!?]"  # a spreadsheet's error, such as #REF!
+)
 _FLAGGED = re.compile(
     r"(.*\d)(?: +([bcdefimnprsuz]{1,4}|[a-z]{0,4}@[A-Z])| *(\*{1,3}|[(\[][a-z]{1,3}[)\]]))"
 )
@@ -123,6 +126,15 @@ def text_cells(column: pd.Series, *, counts: bool = False) -> Flags:
     codes, values = pd.factorize(column)
     number, nothing = (is_count, is_gap) if counts else (is_number, is_missing)
     return np.array([*(not (number(v) or nothing(v)) for v in values.tolist()), False])[codes]
+
+
+def holds_words(column: pd.Series) -> bool:
+    """Whether a column has names or remarks, and cannot be faulty counts."""
+    if is_typed(column):
+        return False
+    cells = [cell for cell in column.dropna().unique()[:1000] if not is_gap(cell)]
+    texts = {str(cell).strip().lower() for cell in cells} - {"true", "false"}
+    return not any(map(is_count, cells)) and any(re.match(r"\W*[^\W\d]", text) for text in texts)
 
 
 def _marks_shown(sheet: Sheet, columns: Iterable[int]) -> dict[str, tuple[int, Any]]:

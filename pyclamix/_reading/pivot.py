@@ -99,15 +99,11 @@ def _units(sheet: Sheet, columns: list[int], fill: bool, known: pd.Index | None)
     )
 
 
-def _telling_apart(sheet: Sheet, rows: Flags, cells: Ints, unused: list[int]) -> list[int]:
-    """The column with the fewest values that tells repeated cells apart, or else all that help."""
-    repeats = {
-        at: int(pd.DataFrame({0: cells[rows], 1: sheet.names(at)[0][rows]}).duplicated().sum())
-        for at in unused
-    }
-    helpful = [at for at in unused if repeats[at] < pd.Index(cells[rows]).duplicated().sum()]
-    helpful.sort(key=lambda at: (repeats[at] > 0, sheet.cells[at].nunique()))
-    return helpful[:1] if helpful and not repeats[helpful[0]] else helpful[:3]
+def _telling_apart(sheet: Sheet, cells: Ints, unused: list[int]) -> list[int]:
+    """The column that tells the most repeated cells apart, with the fewest values; or none."""
+    repeats = {at: sheet.cells[[at]].assign(cell=cells).duplicated().sum() for at in unused}
+    helpful = [at for at in unused if repeats[at] < pd.Index(cells).duplicated().sum()]
+    return sorted(helpful, key=lambda at: (repeats[at], sheet.cells[at].nunique()))[:1]
 
 
 def _unrepeated(sheet: Sheet, used: Roles, keys: list[_Key], drop_totals: bool) -> Flags:
@@ -121,7 +117,7 @@ def _unrepeated(sheet: Sheet, used: Roles, keys: list[_Key], drop_totals: bool) 
     clashing[~again] = pd.Index(cells[~again]).duplicated()
     if clashing.any():
         unused = [at for at in sheet.cells if at not in used.keys + used.counted]
-        apart = _telling_apart(sheet, shared & ~again, cells, unused)
+        apart = _telling_apart(sheet, cells, unused)
         raise _duplicate(sheet, keys, int(clashing.argmax()), apart)
     if again.any():
         names = listing([unit.names[code] for code in pd.unique(unit.codes[again])])
@@ -224,7 +220,7 @@ def _chosen(sheet: Sheet, selection: Selection, options: Options) -> tuple[Sheet
         if guessed and one.relation in where.ORDERS:  # the column may as well hold counts
             reason = f"the column {one.column!r} only chooses rows, and is no category"
             warn(reason, place=sheet.source, remedy=("if it is, name it in ", Argument("columns")))
-    own = set(sheet.cells) - sheet.derived
+    own = set(sheet.own)
     ledger.left_out(
         "columns", len(own - {*used.keys, *used.counted, *filtered}), len(own), "as unused"
     )

@@ -13,7 +13,7 @@ import pandas as pd
 
 from pyclamix._build.fit_coding import warn_of_unmet_codes
 from pyclamix._build.names import clean
-from pyclamix._data.coding import without_codes
+from pyclamix._data.coding import as_decimals, without_codes
 from pyclamix._reading import numbers, suspicions, where
 from pyclamix._reading.formats import Source, open_file
 from pyclamix._reading.sheet import Header, Options, Sheet, as_texts
@@ -159,7 +159,7 @@ def _is_code(sheet: Sheet, at: int, codes: list[str], met: set[str]) -> Flags:
 
     The codes that it holds, or that its labels know, are added to `met`.
     """
-    positions, values = pd.factorize(sheet.cells[at])
+    positions, values = pd.factorize(as_decimals(sheet.cells[at]))
     labels = sheet.labels.get(at, {})
     met.update(clean(known) for pair in labels.items() for known in pair)
     found = []

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.names import clean
 from pyclamix._reading import numbers
 from pyclamix._reading.sheet import Sheet, as_texts, is_blank
 from pyclamix._utils.checks import listing
@@ -16,19 +15,16 @@ from pyclamix._utils.errors import InputError, warn
 
 def without_sections(sheet: Sheet, long: bool) -> Sheet:
     """Rows with nothing but a heading become a column "section" of the rows below them."""
-    own = [at for at in sheet.cells if at not in sheet.derived]
+    own = sheet.own
     if sheet.typed or len(own) < 3:
         return sheet
-    sparse = is_blank(sheet.cells[own[-1]])
-    if not sparse.any() or not (sparse := sparse & is_blank(sheet.cells[own[-2]])).any():
+    sparse = sheet
+    for at in own[-2:]:  # which rules out most rows at little cost
+        sparse = sparse.only(is_blank(sparse.cells[at]))
+    if sparse.cells.empty:
         return sheet
-    filled = sum(~is_blank(sheet.cells[at][sparse]) for at in own)
-    if not (rows := np.flatnonzero(sparse)[filled == 1]).size:
-        return sheet
-    cells = sheet.only(np.isin(np.arange(len(sparse)), rows)).as_written(own).cells[own]
-    texts = pd.DataFrame({at: as_texts(cells[at]) for at in own})
-    headings = texts.sum(axis=1)[(texts != "").sum(axis=1) == 1]
-    lines = sheet.cells.index
+    texts = sparse.as_written(own).cells[own].apply(as_texts)
+    headings, lines = texts[(texts != "").sum(axis=1) == 1].max(axis=1), sheet.cells.index
     headings = headings[
         ~headings.map(numbers.is_number).astype(bool) & (headings.index < lines[-1])
     ]
@@ -47,29 +43,28 @@ def transposed(sheet: Sheet) -> Sheet:
     The leading columns that name the rows become the header, joined by "/". Each row of the old
     header becomes a column without a name.
     """
-    own = [at for at in sheet.cells if at not in sheet.derived]
-    stub = _naming_columns(sheet, own)
-    counted = own[len(stub) :]
+    stub = _naming_columns(sheet)
+    counted = [at for at in sheet.own[len(stub) :] if not numbers.holds_words(sheet.cells[at])]
     if not counted:
         raise InputError("has no columns of counts to turn into rows", place=sheet.source)
-    sheet = sheet.as_written(stub)
-    names = pd.DataFrame({at: as_texts(sheet.cells[at]) for at in stub})
-    titles = [
-        "/".join(filter(None, row)) for row in names.mask(names == "").ffill().fillna("").values
-    ]
-    levels = pd.DataFrame([sheet.levels[at] for at in counted]).map(clean)
-    cells = np.hstack([levels.to_numpy(object), sheet.cells[counted].to_numpy(object).T])
-    columns = pd.Index([int(sheet.position(at)[1:]) for at in counted], name="column")
+    if remarks := [sheet.address(at) for at in sheet.own if at not in stub + counted]:
+        warn(f"left out the column(s) {listing(remarks)}, which hold no counts", place=sheet.source)
+    names = sheet.as_written(stub).cells[stub].apply(as_texts)
+    # A name is often written only once above its rows.
+    titles = ["/".join(row.dropna()) for _, row in names.mask(names == "").ffill().iterrows()]
+    levels = pd.DataFrame([sheet.levels[at] for at in counted]).to_numpy(object)
+    cells = np.hstack([levels, sheet.cells[counted].to_numpy(object).T])
+    columns = pd.Index([sheet.position(at) for at in counted], name="column")
     depth = levels.shape[1]
     frame = pd.DataFrame(cells, columns, dtype=object)
     return Sheet(sheet.source, [""] * depth + titles, frame, sheet.name, sheet.sep, stub=depth)
 
 
-def _naming_columns(sheet: Sheet, own: list[int]) -> list[int]:
+def _naming_columns(sheet: Sheet) -> list[int]:
     """The first column, any of text after it, and as many more as it takes to tell rows apart."""
-    stub = own[:1]
-    for at in own[1:]:
-        is_text = numbers.text_cells(sheet.cells[at], counts=True).mean() > 0.5
+    stub = [0]
+    for at in sheet.own[1:]:
+        is_text = numbers.holds_words(sheet.cells[at])
         if not is_text and not sheet.cells[stub].duplicated().any():
             break
         stub.append(at)

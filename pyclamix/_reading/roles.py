@@ -70,27 +70,12 @@ class Roles(NamedTuple):
         return list(dict.fromkeys(at for columns in self.counts.values() for at in columns))
 
 
-def holds_words(sheet: Sheet, at: int) -> bool:
-    """Whether a column has names or remarks, and cannot be faulty counts."""
-    column = sheet.cells[at]
-    if numbers.is_typed(column):
-        return False
-    cells = [cell for cell in column.dropna().unique()[:_SAMPLE] if not numbers.is_gap(cell)]
-    texts = {str(cell).strip().lower() for cell in cells}
-    return (
-        bool(cells)
-        and not any(map(numbers.is_count, cells))
-        and not texts <= {"true", "false"}
-        and any(re.match(r"\W*[^\W\d]", text) for text in texts)
-    )
-
-
 def _names_column(sheet: Sheet, free: list[int], first_names: bool) -> int | None:
     """A later column with a different name in each row, where the first has no such names."""
     if first_names and as_texts(sheet.cells[free[0]].iloc[:_SAMPLE]).is_unique:
         return None
     for at in free[1:]:
-        if holds_words(sheet, at) and (texts := as_texts(sheet.cells[at])).is_unique:
+        if numbers.holds_words(sheet.cells[at]) and (texts := as_texts(sheet.cells[at])).is_unique:
             return at if (texts != "").all() else None
     return None
 
@@ -193,7 +178,7 @@ def _long_counts(sheet: Sheet, selection: Selection, keys: list[int], free: list
         return [
             at for at, matched in sheet.choose(selection.count) if not matched or at not in keys
         ]
-    counted = [at for at in free if not holds_words(sheet, at)]
+    counted = [at for at in free if not numbers.holds_words(sheet.cells[at])]
     if sheet.count is None and len(counted) != 1:
         remedy = ("name the counts with ", Argument("count"))
         names = listing([sheet.header[at] for at in counted]) or "no further column"
@@ -212,8 +197,7 @@ def assign(sheet: Sheet, selection: Selection, filtered: list[int], guessed_head
                 *(", ", Argument("by"), " and ", Argument("where"), f"; {SEE_INSPECT}"),
             ),
         )
-    own = [at for at in range(len(sheet.header)) if at not in sheet.derived]
-    free = [at for at in own if at not in by + category]
+    free = [at for at in sheet.own if at not in by + category]
     unit: list[int] = []
     numbering = [0] * (not sheet.header[0] and selection.unit is not False)
     if selection.unit is False and (by or category):
@@ -223,7 +207,7 @@ def assign(sheet: Sheet, selection: Selection, filtered: list[int], guessed_head
     elif selection.unit is None and free:
         groups = _groups(sheet, selection.columns, [])
         counted = any(free[0] in group for group in groups.values()) and bool(sheet.header[free[0]])
-        if not counted or holds_words(sheet, free[0]):
+        if not counted or numbers.holds_words(sheet.cells[free[0]]):
             unit, numbering = _default_unit(sheet, free, bool(groups or by or category))
             suspicions.warn_of_counts_as_names(sheet, unit + numbering)
     if twice := [at for at in {*unit, *by, *category} if (unit + by + category).count(at) > 1]:
@@ -238,7 +222,9 @@ def assign(sheet: Sheet, selection: Selection, filtered: list[int], guessed_head
     if selection.columns is not None:
         counts = _groups(sheet, selection.columns, keys)
     else:
-        if remarks := [at for at in free if holds_words(sheet, at) or _no_remark(sheet, at)]:
+        if remarks := [
+            at for at in free if numbers.holds_words(sheet.cells[at]) or _no_remark(sheet, at)
+        ]:
             names = listing([sheet.address(at) for at in remarks])
             warn(f"left out the column(s) {names}, which hold no counts", place=sheet.source)
         counts = {"": {at: sheet.header[at] for at in free if at not in remarks}}

@@ -75,16 +75,13 @@ def _without_total_variables(tables: Tables, drop: bool) -> Tables:
     if len(tables) < 3:
         return tables
     every = max(table.counts.size for table in tables.values()) // _CELLS + 1
-    # A category that a variable lacks is 0 there.
-    cells = {
-        name: table.counts.iloc[::every].reset_index(drop=True) for name, table in tables.items()
-    }
-    categories = pd.Index(np.concatenate([table.columns for table in cells.values()])).unique()
-    rows = [
-        one.reindex(columns=categories, fill_value=0).to_numpy().ravel() for one in cells.values()
-    ]
+    samples = {name: table.counts.iloc[::every] for name, table in tables.items()}
+    # A category that a variable lacks is a gap there.
+    cells = pd.DataFrame(
+        {name: one.reset_index(drop=True).unstack() for name, one in samples.items()}
+    )
     place = _place(list(tables.values()))
-    is_total = total_rows(np.array(rows), list(tables), what="variable", place=place, drop=drop)
+    is_total = total_rows(cells.to_numpy().T, list(tables), what="variable", place=place, drop=drop)
     rest = dict(compress(tables.items(), ~is_total))
     _note("variables", is_total, "as totals", tables, rest)
     return rest

@@ -94,6 +94,12 @@ def _warn_of_hidden_cells(parts: dict[str, bytes], title: str, sheet: Sheet) -> 
         warn("it has hidden columns, which are read too", place=sheet.source)
 
 
+def _may_be_a_table(rows: list[list[Any]]) -> bool:
+    """It has a number below its first filled row."""
+    filled = [row for row in rows if any(cell != "" for cell in row)]
+    return any(any(map(is_count, row)) for row in filled[1:])
+
+
 def read(path: Path, source: str, name: str, options: Options) -> list[Sheet]:
     calamine = require("python_calamine", "files", f"reading {source}")
     with damage(source, "spreadsheet"):
@@ -109,9 +115,9 @@ def read(path: Path, source: str, name: str, options: Options) -> list[Sheet]:
         }
     if not grids:
         raise InputError(f"{source} is empty")
-    notes = [title for title, rows in grids.items() if not any(any(map(is_count, r)) for r in rows)]
+    notes = [title for title, rows in grids.items() if not _may_be_a_table(rows)]
     if 0 < len(notes) < len(grids):
-        warn(f"left out the sheets {listing(notes)}, which hold no numbers", place=source)
+        warn(f"left out the sheets {listing(notes)}, which hold no table of numbers", place=source)
         grids = {title: rows for title, rows in grids.items() if title not in notes}
     visible = calamine.SheetVisibleEnum.Visible
     hidden = [s.name for s in book.sheets_metadata if s.visible != visible and s.name in grids]

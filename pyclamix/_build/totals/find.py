@@ -26,6 +26,7 @@ CALLED_TOTAL = re.compile(
 )
 # So many rows are searched only as they are listed, until a total turns up.
 MANY = 20_000
+_MOST_NAMES = 5000
 _FOR_A_DOUBT = 9  # bits
 _NEGLIGIBLE = 1e-4  # of the largest row
 
@@ -48,8 +49,8 @@ def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> T
     rows = Rows(values)
     if np.count_nonzero(rows.sizes) < 3 or values.shape[1] < 2:
         return Totals([], [], [])
-    called_total = _called_total(names, rows.sizes)
-    hierarchy, orders = Hierarchy(rows, called_total), [np.arange(len(values))]
+    called_total = _called_total(names)
+    hierarchy, orders = Hierarchy(rows, names, called_total), [np.arange(len(values))]
     hierarchy.search(orders)
     if len(values) <= MANY or hierarchy.is_total.any():
         orders += _other_orders(list(names), hints, rows.sizes)
@@ -75,11 +76,11 @@ def _doubts(hierarchy: Hierarchy, called_total: Flags, orders: list[Ints]) -> tu
     return suspected, outside & ~suspected & (rows.sizes > _NEGLIGIBLE * rows.sizes[largest])
 
 
-def _called_total(names: Sequence[str], sizes: Floats) -> Flags:
-    """Of very many rows, only the largest are looked at. A word that most names have says nothing."""
-    rows = np.flatnonzero(sizes >= np.partition(sizes, -min(len(sizes), MANY))[-MANY:][0])
-    called = np.zeros(len(sizes), bool)
-    called[rows] = [bool(CALLED_TOTAL.fullmatch(name)) for name in pd.Index(names)[rows].tolist()]
+def _called_total(names: Sequence[str]) -> Flags:
+    """A word that most names have says nothing. Of very many rows, the first and the last count."""
+    called = np.zeros(len(names), bool)
+    called[:_MOST_NAMES] = [bool(CALLED_TOTAL.fullmatch(name)) for name in names[:_MOST_NAMES]]
+    called[-1] = bool(CALLED_TOTAL.fullmatch(names[-1]))
     return called & (called.mean() <= 0.5)
 
 

@@ -9,7 +9,7 @@ error rates that `benchmarks/totals.py` measures.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
 
 import numpy as np
@@ -31,8 +31,8 @@ Sum = tuple[int, Ints]  # a total and its parts
 class Hierarchy:
     """The totals that are proven so far, and the rows that each one counts."""
 
-    def __init__(self, rows: Rows, called_total: Flags) -> None:
-        self.rows, self._called_total = rows, called_total
+    def __init__(self, rows: Rows, names: Sequence[str], called_total: Flags) -> None:
+        self.rows, self._names, self._called_total = rows, names, called_total
         self.is_total = np.zeros(len(rows.sizes), bool)
         self.counted_in = np.full(len(rows.sizes), -1)  # each row's last proven total
         self._lead = 0  # the totals that stand before their parts, less those after them
@@ -134,7 +134,10 @@ class Hierarchy:
             bits = self._bits(total, parts) if len(parts) else -math.inf
             if bits == -math.inf:
                 return
-            tested.append((total, parts, bits))
+            # A code that begins those of the parts, as 09 does 0980, is evidence too.
+            code = self._names[total].partition(" ")[0]
+            coded = self._names[parts[0]].startswith(code) and code not in self._names[parts[0]].split()
+            tested.append((total, parts, bits + _FOR_ONE_OF_SEVERAL * coded))
         surplus = sum(bits - _FOR_ONE_OF_SEVERAL for _, _, bits in tested)
         for total, parts, bits in tested:
             if len(tested) > 1 and surplus >= _FOR_A_WHOLE_TABLE and bits >= _FOR_ONE_OF_SEVERAL:

@@ -46,6 +46,9 @@ def runs_adding_up(rows: Rows, sequences: list[Ints], total: int) -> list[Ints]:
         ends = possible_runs(rows, others, np.full(len(others), total), np.arange(len(others)))
         runs += [others[start:end] for start, end in ends.items() if end - start > 1][:100]
     bits = [rows.bits(rows.values[total], run, chosen=True) for run in runs]
-    # Beside a sum that is exact, one that is only near is a coincidence.
-    enough = max(_FOR_A_RUN, 0.6 * max(bits, default=0))
-    return [run for run, own in zip(runs, bits, strict=True) if own >= enough]
+    best = np.zeros(len(rows.sizes))
+    for run, own in zip(runs, bits, strict=True):
+        best[run] = np.maximum(best[run], own)
+    # A sum that is only near is a coincidence, if some of its rows are in an exact one.
+    pairs = zip(runs, bits, strict=True)
+    return [run for run, own in pairs if own >= max(_FOR_A_RUN, 0.6 * best[run].max())]

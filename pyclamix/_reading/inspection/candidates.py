@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pyclamix._reading import reshaping
 from pyclamix._reading.inspection import distributions, structure
-from pyclamix._reading.inspection.structure import YEAR, Dimension, are_years, is_whole
+from pyclamix._reading.inspection.structure import YEAR, Dimension, are_years, is_scale, is_whole
 from pyclamix._reading.sheet import Sheet, natural_key
 
 Arguments = dict[str, Any]
@@ -22,6 +23,7 @@ _MOST_TURNED = 1000  # rows that could be categories
 class Candidate(NamedTuple):
     arguments: Arguments  # of `read_tables`; or with "variables", of `aggregate`
     uses_all_amounts: bool = False
+    finest_units: Sequence[str] = ()  # conditions that may leave out groups of units
 
 
 def candidates(sheet: Sheet, decimal: str | None) -> Iterator[Candidate]:
@@ -31,10 +33,11 @@ def candidates(sheet: Sheet, decimal: str | None) -> Iterator[Candidate]:
         return
     may_turn = len(table.amounts) > _FEW and len(sheet.cells) <= _MOST_TURNED
     kinds = {one.kind for one in table.dimensions}
-    if may_turn and "scale" in kinds and "names" not in kinds:
+    has_few_rows = len(table.amounts) > 5 * len(sheet.cells) and not table.has_ranges
+    if may_turn and (has_few_rows or ("scale" in kinds and "names" not in kinds)):
         yield from _turned(sheet, decimal)
     yield from table.candidates()
-    if may_turn and not any(family[0].kind == "ranges" for family in table.families):
+    if may_turn and not table.has_ranges:
         yield from islice(_turned(sheet, decimal), 1)
     if not table.families and len(table.dimensions) < 2:
         yield from table.as_records()
@@ -55,6 +58,7 @@ class _Table:
         self.families = distributions.families(sheet, self.amounts, self.finest)
         # Counts are whole numbers, unless none is.
         self.counts = [at for at in self.finest if is_whole(self.amounts[at])] or self.finest
+        self.has_ranges = is_scale([sheet.header[at] for at in self.finest])
         self.by_year = are_years([sheet.header[at] for at in self.finest])
 
     def candidates(self) -> Iterator[Candidate]:
@@ -78,7 +82,7 @@ class _Table:
     def _wide(self, columns: list[str], used: list[int]) -> Candidate:
         units = _by_likeness_to_units(self.dimensions)
         named = {"unit": self._named(units[0].columns) if units else False, "columns": columns}
-        return Candidate(named | self._roles(units[1:]), set(used) >= set(self.finest))
+        return self._candidate(named, units[1:], used)
 
     def _long(self, dimensions: list[Dimension]) -> Iterator[Candidate]:
         units = _by_likeness_to_units(dimensions)
@@ -88,7 +92,7 @@ class _Table:
             category, *rest = sorted(rest, key=lambda one: _KINDS.index(one.kind))
             columns = {"unit": unit.columns, "category": category.columns, "count": self._counted()}
             named = {role: self._named(chosen) for role, chosen in columns.items()}
-            yield Candidate(named | self._roles(rest), set(columns["count"]) >= set(self.finest))
+            yield self._candidate(named, rest, columns["count"])
 
     def _counted(self) -> list[int]:
         """A long table's: the latest year, or a few that add up to a total, or one or two."""
@@ -101,19 +105,33 @@ class _Table:
     def _named(self, columns: list[int]) -> list[str]:
         return [self.sheet.address(at) for at in columns]
 
-    def _roles(self, further: list[Dimension]) -> Arguments:
+    def _candidate(self, named: Arguments, further: list[Dimension], used: list[int]) -> Candidate:
         """A further dimension gives the variables, or is held at one of its values."""
-        roles: Arguments = {"by": [], "where": []}
+        roles: Arguments = named | {"by": [], "where": []}
         for one in further:
-            if one.size <= _FEW and one.kind != "time" and not roles["by"]:
-                roles["by"] = self._named(one.columns)
-                continue
             key = structure.of_column(self.sheet, one.columns[-1])
-            # Its total, if it has one, has the largest sum.
-            largest = np.bincount(key.codes, np.nan_to_num(self.amounts[self.counts[0]])).argmax()
-            value = _latest(key) if one.kind == "time" else key.names[largest]
-            roles["where"].append(f"{self.sheet.address(key.columns[0])}={value}")
-        return roles
+            sums = np.bincount(key.codes, np.nan_to_num(self.amounts[self.counts[0]]))
+            # Counts and their per cents are far apart, unlike men and women.
+            comparable = one.size <= _FEW and sums.max() < 10 * sums.min()
+            if comparable and one.kind != "time" and not roles["by"]:
+                roles["by"] = self._named(one.columns)
+            else:  # its total, if it has one, has the largest sum
+                value = _latest(key) if one.kind == "time" else key.names[sums.argmax()]
+                roles["where"].append(f"{self.sheet.address(key.columns[0])}={value}")
+        return Candidate(roles, set(used) >= set(self.finest), self._finest_codes())
+
+    def _finest_codes(self) -> list[str]:
+        """Where most units have codes of one length, the others are often groups of them."""
+        units = max((one.size for one in self.dimensions), default=0)
+        for key in self.keys:
+            codes = pd.Index(key.names)
+            lengths = codes.str.len().value_counts(normalize=True)
+            # U1 to U99 only number the units.
+            letters = codes.str.extract(r"^([A-Z]+)[A-Z\d_]*$", expand=False)
+            are_codes = letters.notna().mean() > 0.9 and letters.nunique() > 1
+            if are_codes and key.size > 0.7 * units and 0.5 < lengths.max() < 1:
+                return [f"{self.sheet.address(key.columns[0])}~.{{{lengths.idxmax()}}}"]
+        return []
 
     def as_records(self) -> Iterator[Candidate]:
         """The first column as the unit, and the next few that have few values as variables."""

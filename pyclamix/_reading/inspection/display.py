@@ -28,33 +28,29 @@ from pyclamix._utils.errors import InputError
 
 _MOST_READINGS, _MOST_TRIALS = 3, 10
 _MOST_COLUMNS = 40
+_COLUMN = "{:>5}  {:<36}  {:<7}  {:>8}  {:>7}  {}"
+_SURE = "Sure: this is the only reading, and it explains the whole file."
+_NOT_SURE = "Not sure: hold what was read against what you know of the data. The first reading:"
 
 
 def _column(sheet: Sheet, at: int) -> str:
     codes, names = sheet.names(at)
-    rows, sample = np.bincount(codes), names[:: len(names) // 2000 + 1]
-    counts = 2 * sum(map(numbers.is_count, sample)) > sum(not numbers.is_gap(n) for n in sample)
-    nothing = numbers.is_gap if counts else lambda name: not name
-    gaps = sum(
-        rows[code] for code, name in enumerate(names) if not name[:1].isdigit() and nothing(name)
-    )
-    kind = "numbers" if counts else "text" if any(names) else "empty"
-    shown = listing([shortened(name, 20) for name in names[:4]]) + ", …" * (len(names) > 4)
-    position = "" if at in sheet.derived else sheet.position(at)
-    return f"{position:>5}  {shortened(sheet.header[at], 36):<36}  {kind:<7}  {len(names):>9,}  {gaps or '':>7}  {shown}"
+    kind = "text" if numbers.holds_words(sheet.cells[at]) else "numbers"
+    gaps = np.bincount(codes) @ [numbers.is_gap(name) for name in names]
+    shown = listing([shortened(name, 20) for name in names[:4]])
+    title = shortened(sheet.header[at], 36)
+    return _COLUMN.format(sheet.position(at), title, kind, len(names), gaps or "", shown)
 
 
 def _layout(sheet: Sheet) -> Iterator[str]:
-    word, index = sheet.cells.index.name, sheet.cells.index
+    index = sheet.cells.index
     yield f"{sheet.source}: {len(index):,} rows and {len(sheet.header):,} columns"
     if sheet.header_lines:
-        lines = " to ".join(map(str, dict.fromkeys(sheet.header_lines)))
-        separator = f"; cells are separated by {sheet.sep!r}" if sheet.sep else ""
-        yield f"The header is {word} {lines}, the data {index[0]} to {index[-1]}{separator}."
-    yield f"\n{'':7}{'column':<36}  {'holds':<7}  {'values':>9}  {'gaps':>7}  such as"
-    yield from (_column(sheet, at) for at in range(min(len(sheet.header), _MOST_COLUMNS)))
+        yield f"The header ends in {index.name} {sheet.header_lines[1]}, and the data in {index[-1]}."
+    yield "\n" + _COLUMN.format("", "column", "holds", "values", "gaps", "such as")
+    yield from (_column(sheet, at) for at in sheet.cells.columns[:_MOST_COLUMNS])
     if len(sheet.header) > _MOST_COLUMNS:
-        yield f"  and {len(sheet.header) - _MOST_COLUMNS:,} more, up to {sheet.header[-1]!r}"
+        yield f"  and more, up to {sheet.header[-1]!r}"
 
 
 @dataclass
@@ -101,12 +97,7 @@ class Inspection:
             yield from (f"- {word(failure)}" for failure in self.failures[:1])
             yield "\nNo reading was found. Name the columns with the options of `pyclamix cluster`."
             return
-        doubt = "Not sure: hold what was read against what you know of the data. The first reading:"
-        yield (
-            "\nSure: this is the only reading, and it explains the whole file."
-            if self.sure
-            else f"\n{doubt}"
-        )
+        yield "\n" + (_SURE if self.sure else _NOT_SURE)
         yield self._command(self.readings[0])
 
     def to_text(self, word: Callable[[Any], str]) -> str:
@@ -130,30 +121,25 @@ def inspected(path: Source, options: Options) -> Inspection:
 
 
 def _try_candidates(found: Inspection) -> None:
-    file, readings = found.file, found.readings
+    file = found.file
     sheet = reshaping.without_sections(file.content[0], long=False)
-    seen = set()
+    distinct: dict[Any, Reading] = {}
     for candidate in islice(candidates(sheet, file.options.decimal), _MOST_TRIALS):
         try:
-            for reading in trial.readings_of(file, candidate):
-                # The same counts may be reached in two ways, or be divided into variables.
-                values = reading.data.values
-                figures = (
-                    values.shape,
-                    round(sum(v.sum for v in reading.contents.variables.values())),
-                )
-                if figures not in seen and min(values.shape) > 1:
-                    readings.append(reading)
-                seen.add(figures)
+            readings = list(trial.readings_of(file, candidate))
         except InputError as error:
             found.failures.append(error)
             continue
-        found.sure = len(seen) == len(readings) == 1 and trial.is_beyond_doubt(
-            file, candidate, reading
-        )
-        if found.sure or len(readings) >= _MOST_READINGS:
-            break
-    del readings[_MOST_READINGS:]
+        for reading in readings:
+            # The same counts may be reached in two ways, or be divided into variables.
+            shape, total = reading.data.values.shape, reading.data.weights.sum().round()
+            if min(shape) > 1:
+                distinct.setdefault((shape, total), reading)
+        found.readings = list(distinct.values())[:_MOST_READINGS]
+        is_first = len(distinct) == len(readings) == 1 and found.readings[0] is reading
+        found.sure = is_first and trial.is_beyond_doubt(file, candidate, reading)
+        if found.sure or len(distinct) >= _MOST_READINGS:
+            return
 
 
 class _Description(str):

@@ -50,7 +50,7 @@ def _adding_up(amounts: dict[int, Floats], finest: list[int]) -> Iterator[Group]
     every, whole = np.arange(len(columns)), np.array([is_whole(row) for row in sample])
     sequences = [every[np.isin(columns, finest)]]
     for step in range(1, _WIDEST_BLOCK + 1):
-        sequences += [every[start::step] for start in range(step)]
+        sequences += [every[columns % step == start] for start in range(step)]
     largest = np.argsort(-rows.sizes[every], kind="stable")[:_MOST_TOTALS]
     # Per cents are so small beside counts that they would pass among them.
     of_counts = [sequence[whole[sequence]] for sequence in sequences]

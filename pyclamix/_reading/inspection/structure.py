@@ -12,7 +12,7 @@ import pandas as pd
 
 from pyclamix._build.names import band
 from pyclamix._reading import numbers
-from pyclamix._reading.sheet import Sheet, as_texts
+from pyclamix._reading.sheet import Sheet
 from pyclamix._utils.arrays import Floats, Ints
 
 YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
@@ -46,7 +46,7 @@ def is_scale(names: list[str]) -> bool:
         return False
     lows = np.array([lower_end(name) for name in names])
     # Ages start at 0 or with "under 1", where codes start at 1.
-    are_ages = np.isfinite(lows).mean() > 0.8 and (lows <= 1).sum() == 2
+    are_ages = np.isfinite(lows).mean() > 0.8 and 2 <= (lows <= 1).sum() <= 2 + len(lows) / 20
     return bool(are_ages or 2 * sum(bool(band(name)) for name in names) > len(names))
 
 
@@ -60,7 +60,7 @@ def are_years(names: Sequence[str]) -> bool:
 
 def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Floats]]:
     """The columns of names and codes, and those of amounts with their numbers."""
-    own = [at for at in sheet.cells if at not in sheet.derived]
+    own = sheet.own
     if sheet.count is not None:
         return own[: sheet.count], {sheet.count: _amounts(sheet, sheet.count, ".")}
     numeric = [at for at in own if _is_numeric(sheet.cells[at])]
@@ -71,7 +71,7 @@ def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Float
     leading = True
     for at in numeric:
         before_names = at < first_names < numeric[-1]
-        if before_names or _is_code(sheet, at, amounts[at], leading):
+        if before_names or _is_code(at, amounts[at], leading):
             del amounts[at]
         else:
             leading = False
@@ -92,7 +92,7 @@ def _amounts(sheet: Sheet, at: int, mark: str) -> Floats:
     return numbers.parse(sheet.having({at: without_text}), at, mark, counts=True)
 
 
-def _is_code(sheet: Sheet, at: int, values: Floats, leading: bool) -> bool:
+def _is_code(at: int, values: Floats, leading: bool) -> bool:
     """Codes, years and ages are whole numbers, and regular as counts never are."""
     values = values[~np.isnan(values)]
     if not is_whole(values):
@@ -104,8 +104,7 @@ def _is_code(sheet: Sheet, at: int, values: Floats, leading: bool) -> bool:
     steps = np.diff(values)
     regular = np.unique(steps, return_counts=True)[1].max(initial=0) >= 0.7 * len(steps)
     rising = (steps > 0).all() and (len(values) > 6 or at == 0)
-    padded = as_texts(sheet.as_written([at]).cells[at]).str.match(r"0\d+$").any()
-    return bool((regular and np.median(values) > 0) or rising or padded)
+    return bool((regular and np.median(values) > 0) or rising)
 
 
 def _joint(codes: Sequence[Ints]) -> Ints:

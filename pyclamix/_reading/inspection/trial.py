@@ -83,9 +83,9 @@ def readings_of(file: Opened, candidate: Candidate) -> Iterator[Reading]:
     conditions = []
     for role, what in [("category", "categories"), ("unit", "units"), ("unit", "rows")]:
         columns, names = arguments.get(role) or [], reading.doubts.get(what, [])
-        if len(columns) == 1 and len(names) <= _MOST_NAMES and "where" in arguments:
+        if len(columns) == 1 and len(names) <= _MOST_NAMES:
             conditions += [f"{columns[0]}!={name}" for name in dict.fromkeys(names)]
-    if conditions:
+    if conditions := [*candidate.finest_units] or conditions:
         yield _mended(file, arguments | {"where": arguments["where"] + conditions})
     yield reading
 
