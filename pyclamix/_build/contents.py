@@ -53,6 +53,6 @@ def contents_of(data: AnyData, omissions: Sequence[Omission] = ()) -> Contents:
     slots = {str(one.column): one.slots for one in data.coding._classes} if data.coding else {}
     variables = {
         name: Variable(list(categories), total, slots.get(name, ()))
-        for (name, categories), total in zip(data.categories.items(), sums, strict=True)
+        for (name, categories), total in zip(data._template.categories.items(), sums, strict=True)
     }
     return Contents(len(data), variables, omissions)

@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import io
+import json
 import sys
 import warnings
 from pathlib import Path
@@ -294,8 +295,8 @@ def inspect(
     from pyclamix._reading.inspection.display import inspected
 
     for path in settings.files:
-        found = inspected(path, settings.reading())
-        print(found.to_json() if as_json else messages.printable(found.to_text(messages.line)))
+        found = inspected(path, settings.reading()).describe(messages.line)
+        print(json.dumps(vars(found)) if as_json else messages.printable(found))
 
 
 @app.command()

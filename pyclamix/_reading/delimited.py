@@ -36,13 +36,6 @@ _AMBIGUOUS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _EXACT = {"float_precision": "round_trip"} if re.match(r"2\.|3\.0", pd.__version__) else {}
 
 
-def _breaks(content: bytes) -> int:
-    """The line breaks. NumPy counts them several times as fast as `bytes.count`."""
-    codes = np.frombuffer(content, np.uint8)
-    parts = (codes[at : at + (1 << 18)] for at in range(0, len(codes), 1 << 18))
-    return sum(int(np.count_nonzero(part == 10)) for part in parts)
-
-
 @dataclass
 class _Body:
     """The lines of a table's rows."""
@@ -264,7 +257,7 @@ def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
                 raise faults[min(faults)]
         return rows
 
-    breaks = _breaks(content)
+    breaks = content.count(b"\n")
     ends = _ends(content, breaks, sep, options)
     quoted = content[:1] == b'"'
     layout = grid.find_layout(source, ends or all_rows(), sep, options.header_lines(), quoted)

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, compress, product
 from typing import Any
 
 import numpy as np
@@ -121,12 +122,7 @@ def to_frame(
     padded = unknown and sheet.parsed and sheet.parsed.has_padded_numbers()
     sheet = sheet.as_written([at for at in chosen if at in texts] + (unknown if padded else []))
 
-    by_column = missing if isinstance(missing, Mapping) else dict.fromkeys(columns, missing)
-    absent: dict[int, list[str]] = {}
-    for name, codes in by_column.items():
-        for at in set(sheet.columns(name)) & set(chosen) if len(codes) else ():
-            absent.setdefault(at, []).extend(map(clean, codes))
-    met: set[str] = set()
+    absent, met = _codes_by_column(sheet, missing, chosen), set[str]()
     masks = {at: _is_code(sheet, at, codes, met) for at, codes in absent.items()}
     sheet = sheet.having({at: sheet.cells[at].mask(mask) for at, mask in masks.items()})
     coded, flagged = sheet.columns(list(identifiers)), sheet.columns(list(weights))
@@ -137,21 +133,26 @@ def to_frame(
     mark, flags = decimal or numbers.decimal_mark(sheet, set(counts) & set(chosen)), Counter[str]()
     frame = {}
     for at in chosen:
-        if at in counts and at in sheet.labels and numbers.is_typed(sheet.cells[at]):
+        # SPSS has no integers, so its identifiers come as floats.
+        if at in counts or (at in coded and sheet.cells[at].dtype == float):
             suspicions.warn_of_labelled_numbers(sheet, at)
-        if at in counts:
             values = numbers.parse(sheet, at, mark, counts=at in flagged, flags=flags)
-            met.update(
-                c for c in absent.get(at, []) if np.isin(pd.to_numeric([c], "coerce"), values)
-            )
-            frame[sheet.address(at)] = _narrowed(values, absent.get(at, []))
-        elif at in coded and sheet.cells[at].dtype == float:  # SPSS has no integers
-            frame[sheet.address(at)] = _narrowed(sheet.cells[at].to_numpy(), [])
+            codes = absent.get(at, [])
+            met.update(compress(codes, np.isin(pd.to_numeric(codes, "coerce"), values)))
+            frame[sheet.address(at)] = _narrowed(without_codes(values, codes))
         else:
             frame[sheet.address(at)] = _categories(sheet, at, partly_labelled=at in texts)
     numbers.warn_of_flags(flags, sheet.source)
-    warn_of_unmet_codes([code for codes in absent.values() for code in codes], met, sheet.source)
+    warn_of_unmet_codes(chain(*absent.values()), met, sheet.source)
     return pd.DataFrame(frame, index=sheet.cells.index)
+
+
+def _codes_by_column(sheet: Sheet, missing: Missing, chosen: list[int]) -> dict[int, list[str]]:
+    absent: dict[int, list[str]] = {}
+    for name, codes in missing.items() if isinstance(missing, Mapping) else [("*", missing)]:
+        for at, code in product(chosen if name == "*" else sheet.columns(name), codes):
+            absent.setdefault(at, []).append(clean(code))
+    return absent
 
 
 def _is_code(sheet: Sheet, at: int, codes: list[str], met: set[str]) -> Flags:
@@ -187,9 +188,8 @@ def _is_identifier(cell: Any) -> bool:
     return digits.isdigit() and (len(digits) > 15 or (len(digits) > 1 and digits[0] == "0"))
 
 
-def _narrowed(values: np.ndarray, codes: list[str]) -> np.ndarray:
-    """Without the missing-value codes, and as integers if they all are."""
-    values = without_codes(values, codes)
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    """As integers, if they all are."""
     whole = (np.abs(values) < 2**53).all() and (values == np.round(values)).all()
     return values.astype(np.int64) if whole else values
 

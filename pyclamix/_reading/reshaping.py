@@ -47,8 +47,7 @@ def transposed(sheet: Sheet) -> Sheet:
     counted = [at for at in sheet.own[len(stub) :] if not numbers.holds_words(sheet.cells[at])]
     if not counted:
         raise InputError("has no columns of counts to turn into rows", place=sheet.source)
-    if remarks := [sheet.address(at) for at in sheet.own if at not in stub + counted]:
-        warn(f"left out the column(s) {listing(remarks)}, which hold no counts", place=sheet.source)
+    sheet.warn_of_remarks([at for at in sheet.own if at not in stub + counted])
     names = sheet.as_written(stub).cells[stub].apply(as_texts)
     # A name is often written only once above its rows.
     titles = ["/".join(row.dropna()) for _, row in names.mask(names == "").ffill().iterrows()]

@@ -18,7 +18,7 @@ from pyclamix._reading.records import Missing
 from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._reading.where import Where
 from pyclamix._utils.checks import check_choice, listing
-from pyclamix._utils.errors import Argument, InputError, warn
+from pyclamix._utils.errors import Argument, InputError
 
 Unit = Names | Literal[False] | None
 Columns = Names | Mapping[str, Names] | None
@@ -186,48 +186,54 @@ def _long_counts(sheet: Sheet, selection: Selection, keys: list[int], free: list
     return counted if sheet.count is None else [sheet.count]
 
 
+def _unit(sheet: Sheet, selection: Selection, free: list[int]) -> tuple[list[int], list[int]]:
+    """The columns that name the units, and those that only number the rows."""
+    is_long = bool(selection.by or selection.category)
+    if selection.unit is False:
+        if is_long:
+            raise InputError("must name a column in a long table", parameter="unit")
+        return [], []
+    numbering = [] if sheet.header[0] else [0]
+    if selection.unit is not None or not free:
+        return sheet.columns([] if selection.unit is None else selection.unit), numbering
+    groups, first = _groups(sheet, selection.columns, []), free[0]
+    is_counted = sheet.header[first] and any(first in group for group in groups.values())
+    if is_counted and not numbers.holds_words(sheet.cells[first]):
+        return [], numbering
+    unit, numbering = _default_unit(sheet, free, is_long or bool(groups))
+    suspicions.warn_of_counts_as_names(sheet, unit + numbering)
+    return unit, numbering
+
+
+def _without_remarks(sheet: Sheet, free: list[int]) -> dict[int, str]:
+    remarks = [at for at in free if numbers.holds_words(sheet.cells[at]) or _no_remark(sheet, at)]
+    sheet.warn_of_remarks(remarks)
+    return {at: sheet.header[at] for at in free if at not in remarks}
+
+
 def assign(sheet: Sheet, selection: Selection, filtered: list[int], guessed_header: bool) -> Roles:
     """`filtered` are the columns that rows were chosen by, which are no counts unless named so."""
     by, category = sheet.columns(selection.by or []), sheet.columns(selection.category or [])
     if sheet.count is not None and not category and not selection.columns:
         raise InputError(
             f"{sheet.source} is an array of {listing(sheet.header[: sheet.count])}",
-            remedy=(
-                *("give them their roles with ", Argument("unit"), ", ", Argument("category")),
-                *(", ", Argument("by"), " and ", Argument("where"), f"; {SEE_INSPECT}"),
-            ),
+            remedy=("name its categories with ", Argument("category"), f"; {SEE_INSPECT}"),
         )
-    free = [at for at in sheet.own if at not in by + category]
-    unit: list[int] = []
-    numbering = [0] * (not sheet.header[0] and selection.unit is not False)
-    if selection.unit is False and (by or category):
-        raise InputError("must name a column in a long table", parameter="unit")
-    if selection.unit is not None and selection.unit is not False:
-        unit = sheet.columns(selection.unit)
-    elif selection.unit is None and free:
-        groups = _groups(sheet, selection.columns, [])
-        counted = any(free[0] in group for group in groups.values()) and bool(sheet.header[free[0]])
-        if not counted or numbers.holds_words(sheet.cells[free[0]]):
-            unit, numbering = _default_unit(sheet, free, bool(groups or by or category))
-            suspicions.warn_of_counts_as_names(sheet, unit + numbering)
-    if twice := [at for at in {*unit, *by, *category} if (unit + by + category).count(at) > 1]:
-        raise InputError(f"the column {sheet.header[twice[0]]!r} has two roles", place=sheet.source)
+    unit, numbering = _unit(sheet, selection, [at for at in sheet.own if at not in by + category])
     keys = unit + by + category
-    free = [at for at in free if at not in unit + numbering + filtered]
+    if len(set(keys)) < len(keys):
+        twice = sheet.header[max(keys, key=keys.count)]
+        raise InputError(f"the column {twice!r} has two roles", place=sheet.source)
+    free = [at for at in sheet.own if at not in keys + numbering + filtered]
 
     if category:
         columns = _long_counts(sheet, selection, keys, free)
         counts = {sheet.address(at) if len(columns) > 1 else "": {at: ""} for at in columns}
         return Roles(unit, by, category, counts)
-    if selection.columns is not None:
-        counts = _groups(sheet, selection.columns, keys)
+    if selection.columns is None:
+        counts = {"": _without_remarks(sheet, free)}
     else:
-        if remarks := [
-            at for at in free if numbers.holds_words(sheet.cells[at]) or _no_remark(sheet, at)
-        ]:
-            names = listing([sheet.address(at) for at in remarks])
-            warn(f"left out the column(s) {names}, which hold no counts", place=sheet.source)
-        counts = {"": {at: sheet.header[at] for at in free if at not in remarks}}
+        counts = _groups(sheet, selection.columns, keys)
     for categories in counts.values():
         _check_header(sheet, categories, guessed_header)
     return Roles(unit, by, category, counts)

@@ -14,6 +14,7 @@ import pandas as pd
 from pyclamix._build.names import clean
 from pyclamix._build.titles import Titles
 from pyclamix._utils.arrays import Flags, Ints
+from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
 
 Header = int | str | Sequence[int] | None
@@ -105,6 +106,12 @@ class Sheet(Titles):
         line = f"{self.source}, {self.cells.index.name} {self.cells.index[row]}"
         across = "row" if self.cells.index.name == "column" else "column"  # if it was transposed
         return line if column is None else f"{line}, {across} {self.address(column)!r}"
+
+    def warn_of_remarks(self, columns: list[int]) -> None:
+        if names := [self.address(at) for at in columns]:
+            warn(
+                f"left out the column(s) {listing(names)}, which hold no counts", place=self.source
+            )
 
     def row_numbers(self) -> Ints:
         """Each row's place among all rows of the file, from 1, by which it can be joined back."""

@@ -66,14 +66,12 @@ def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
 
 def warn_of_labelled_numbers(sheet: Sheet, at: int) -> None:
     """A labelled value far from all the others, such as 999, usually stands for a missing one."""
-    values, labels = pd.to_numeric(sheet.cells[at].dropna().unique()), sheet.labels[at]
-    plain = [value for value in values if value not in labels]
-    apart = [
-        f"{clean(value)} ({labels[value]})"
-        for value in values
-        if plain and not min(plain) - 1 <= value <= max(plain) + 1
-    ]
-    if apart:
+    if not (labels := sheet.labels.get(at)):
+        return
+    values = pd.to_numeric(sheet.cells[at], errors="coerce").drop_duplicates().dropna()
+    plain = values[~values.isin(labels)]
+    far = values[(values < plain.min() - 1) | (values > plain.max() + 1)]
+    if apart := [f"{clean(value)} ({labels[value]})" for value in far]:
         reason = f"read {listing(apart)} in {sheet.header[at]!r} as numbers"
         warn(reason, place=sheet.source, remedy=("if they are none, pass ", Argument("missing")))
 

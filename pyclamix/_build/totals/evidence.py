@@ -34,7 +34,7 @@ def _without_gaps(values: Floats) -> Floats:
         return values
     gaps = np.isnan(values)
     complete = ~gaps[~gaps.all(axis=1)].any(axis=0)
-    enough = complete.sum() >= max(3, len(complete) / 5)
+    enough = complete.sum() >= max(3, values.shape[1] / 5)
     return np.nan_to_num(values[:, complete] if enough else values)
 
 
@@ -70,12 +70,15 @@ class Rows:
 
         Rows that were `chosen` to be as large as the total get less credit for being so.
         """
+        off = abs(total.sum() - self.sizes[rows].sum())
+        if off > NEAR * total.sum() + self.most_rounding(len(rows)) * len(total):
+            return -math.inf  # known without copying the rows
         parts = self.values[rows]
         if not self._add_up(total, parts):
             return -math.inf
         by_chance = total.sum() / (len(rows) if chosen else 1)
-        found = 2 * abs(total.sum() - parts.sum()) + self.step
-        bits = max(math.log2(by_chance / found), 0) + self._bits_of_shape(total, parts)
+        bits_of_size = max(math.log2(by_chance / (2 * off + self.step)), 0)
+        bits = bits_of_size + self._bits_of_shape(total, parts)
         bits = min(bits, np.count_nonzero(total) * self._most_bits_per_cell)
         # Ordinary tables seldom have a row that dwarfs all others.
         dwarfing = total.sum() / (2 * self.sizes[rows].max())

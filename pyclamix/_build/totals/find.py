@@ -54,7 +54,7 @@ def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> T
     hierarchy.search(orders)
     if len(values) <= MANY or hierarchy.is_total.any():
         orders += _other_orders(list(names), hints, rows.sizes)
-        hierarchy.search(orders[1:])
+        hierarchy.search(orders)
         hierarchy.try_repeats(orders)
     suspected, outside = _doubts(hierarchy, called_total, orders)
     found = (np.flatnonzero(flags).tolist() for flags in (hierarchy.is_total, suspected, outside))

@@ -60,8 +60,8 @@ class Hierarchy:
         for order in orders:
             self._try_beside(order)
             self._try_all_the_rest()
-        self._try_levels()
-        self._try_all_the_rest()
+        if len(orders) > 1:
+            self._try_levels()
 
     def _try_all_the_rest(self) -> None:
         finest = self.finest()

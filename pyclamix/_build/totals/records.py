@@ -27,11 +27,8 @@ def _numbers(records: pd.DataFrame, name: Column) -> Floats:
 
 def _units(records: pd.DataFrame, unit: Sequence[Column]) -> Ints:
     """Each record's unit, numbered in the order of the file."""
-    codes = np.zeros(len(records), np.int64)
-    for name in unit:
-        own, values = pd.factorize(column_of(records, name), use_na_sentinel=False)
-        codes = pd.factorize(codes * len(values) + own)[0]
-    return codes
+    names = [column_of(records, name).array for name in unit]
+    return records.groupby(names, sort=False, dropna=False, observed=True).ngroup().to_numpy()
 
 
 def _may_be_counts(records: pd.DataFrame, unit: Sequence[Column], weight: Sequence[Column]) -> bool:
@@ -92,18 +89,14 @@ def total_records(
     # Other columns come first: "Total votes" is a candidate, but shares its party with write-ins.
     coded, small = {}, min(_MOST_VALUES, _MOST_CELLS / count)
     for name in [*others, *variables]:
-        column = column_of(records, name)
         try:
-            if column.iloc[:20_000].nunique() > small:
-                continue
-            codes, values = pd.factorize(column, use_na_sentinel=False)
+            codes, values = pd.factorize(column_of(records, name), use_na_sentinel=False)
         except TypeError:  # lists or the like
             continue
         if len(values) <= small:
             names = ["NA" if pd.isna(value) is True else as_text(value) for value in values]
-            sums, place = table(codes, len(values)), f"column {name!r}"
-            names = [text if sums[:, at].any() else "" for at, text in enumerate(names)]
-            sample = sums[:: count // 2000 + 1]
+            sample = table(codes, len(values))[:: count // 2000 + 1]
+            place = f"column {name!r}"
             totals |= total_columns([sample], names, what="value", place=place, drop=drop)[codes]
             coded[name] = codes, len(values)
     if tables := [table(*coded[name]) for name in variables if name in coded]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import shlex
 import subprocess
@@ -46,11 +45,18 @@ def _layout(sheet: Sheet) -> Iterator[str]:
     index = sheet.cells.index
     yield f"{sheet.source}: {len(index):,} rows and {len(sheet.header):,} columns"
     if sheet.header_lines:
-        yield f"The header ends in {index.name} {sheet.header_lines[1]}, and the data in {index[-1]}."
+        yield f"The data are the {index.name}s {index[0]} to {index[-1]}."
     yield "\n" + _COLUMN.format("", "column", "holds", "values", "gaps", "such as")
     yield from (_column(sheet, at) for at in sheet.cells.columns[:_MOST_COLUMNS])
     if len(sheet.header) > _MOST_COLUMNS:
         yield f"  and more, up to {sheet.header[-1]!r}"
+
+
+class _Description(str):
+    """Text to print, which also has what `pyclamix inspect --json` gives."""
+
+    sure: bool
+    readings: list[dict[str, Any]]
 
 
 @dataclass
@@ -65,7 +71,7 @@ class Inspection:
         given = vars(self.file.options) | {"codes": None}
         if lines := self.file.options.header_lines():
             given["header"] = ":".join(map(str, dict.fromkeys(lines)))
-        words = []
+        words: list[str] = []
         for name, values in (given | reading.arguments).items():
             flag = f"--{name.replace('_', '-')}"
             for value in values if isinstance(values, list) else [values] * (values is not None):
@@ -77,11 +83,14 @@ class Inspection:
         words = ["pyclamix", "cluster", name, *self._options(reading), "--out", "results"]
         return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
-    def to_dicts(self) -> list[dict[str, Any]]:
-        return [{"options": self._options(one)} | one.contents.to_dict() for one in self.readings]
-
-    def to_json(self) -> str:
-        return json.dumps({"sure": self.sure, "readings": self.to_dicts()})
+    def describe(self, word: Callable[[Any], str]) -> _Description:
+        """`word` gives the text of an error or a warning."""
+        text = _Description("\n".join(self._lines(word)))
+        text.sure = self.sure
+        text.readings = [
+            {"options": self._options(one)} | one.contents.to_dict() for one in self.readings
+        ]
+        return text
 
     def _lines(self, word: Callable[[Any], str]) -> Iterator[str]:
         if not isinstance(self.path, pd.DataFrame):
@@ -99,10 +108,6 @@ class Inspection:
             return
         yield "\n" + (_SURE if self.sure else _NOT_SURE)
         yield self._command(self.readings[0])
-
-    def to_text(self, word: Callable[[Any], str]) -> str:
-        """`word` gives the text of an error or a warning."""
-        return "\n".join(self._lines(word))
 
 
 def inspected(path: Source, options: Options) -> Inspection:
@@ -142,13 +147,6 @@ def _try_candidates(found: Inspection) -> None:
             return
 
 
-class _Description(str):
-    """Text to print, which also has what `pyclamix inspect --json` gives."""
-
-    sure: bool
-    readings: list[dict[str, Any]]
-
-
 def inspect_file(
     path: Source,
     *,
@@ -178,7 +176,4 @@ def inspect_file(
         >>> found.readings[0]["units"]
         175
     """
-    found = inspected(path, Options(encoding, sep, decimal, header, sheet))
-    description = _Description(found.to_text(str))
-    description.sure, description.readings = found.sure, found.to_dicts()
-    return description
+    return inspected(path, Options(encoding, sep, decimal, header, sheet)).describe(str)
