@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,12 @@ _FRACTION = re.compile(r"-?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+]?[0-9]+)?")
 _AMBIGUOUS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Before 3.1, pandas rounds the last digit wrongly unless it is told not to.
 _EXACT = {"float_precision": "round_trip"} if re.match(r"2\.|3\.0", pd.__version__) else {}
+
+
+def _breaks(content: bytes) -> int:
+    """The line breaks. In pieces that fit the cache, NumPy is far quicker than `bytes.count`."""
+    pieces = np.array_split(np.frombuffer(content, np.uint8), 100)
+    return int(sum(np.count_nonzero(piece == 10) for piece in pieces))
 
 
 @dataclass
@@ -101,7 +107,7 @@ class _Body:
         row, rest = 0, []
         for frame in self._frames(
             # pandas reads names fastest if it is left to find out that they are text.
-            dtype={at: object for at in others if at not in words},
+            dtype={at: str for at in others if at not in words},
             na_filter=gaps,
             na_values=dict.fromkeys(plain, tuple(numbers.MISSING)) if gaps else None,
         ):
@@ -109,7 +115,7 @@ class _Body:
             for n, at in enumerate(plain):
                 column = frame[at].to_numpy()
                 kinds = "i" if at in whole and self.decimal else "if"
-                if column.dtype.kind not in kinds or (np.abs(column) >= 1e15).any():
+                if column.dtype.kind not in kinds:
                     odd.add(at)
                     continue
                 values[row : row + len(frame), n] = column
@@ -117,6 +123,8 @@ class _Body:
             row += len(frame)
             rest.append(frame[others])
 
+        largest = np.fmax(np.fmax.reduce(values), -np.fmin.reduce(values))
+        odd.update(compress(plain, largest >= 1e15))  # a float would lose digits
         texts = self._joined(rest)
         cells = pd.DataFrame(values, self.lines, plain, copy=False)
         for at in others:
@@ -257,7 +265,7 @@ def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
                 raise faults[min(faults)]
         return rows
 
-    breaks = content.count(b"\n")
+    breaks = _breaks(content)
     ends = _ends(content, breaks, sep, options)
     quoted = content[:1] == b'"'
     layout = grid.find_layout(source, ends or all_rows(), sep, options.header_lines(), quoted)

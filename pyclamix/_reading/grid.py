@@ -6,6 +6,7 @@ from itertools import groupby, zip_longest
 from statistics import median_high
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pyclamix._build.names import clean
@@ -112,7 +113,7 @@ def _levels(rows: list[Row]) -> list[list[str]]:
 
 def _is_row_of_units(body: list[Row], titles: list[str]) -> bool:
     """Whether the first row only says what is counted, as "[persons]" or "in %" does."""
-    cells, numeric = body[0][1], _numeric_columns(body[1:])
+    cells, numeric = body[0][1], _numeric_columns(body[1:20])
     numeric = [at for at in numeric if at < min(len(cells), len(titles)) and at]
     if not numeric or _texts_among(cells, numeric) < len(numeric):
         return False
@@ -236,13 +237,12 @@ def to_sheet(layout: Layout, name: str, cells: pd.DataFrame) -> Sheet:
 def _without_repeated_header(cells: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Printed tables repeat their header on each page, and so do files that were joined."""
     for _, row in layout.header if cells.shape[1] > 1 else []:
-        again = cells[cells[0] == row[0]]
-        for at, title in zip(again, row, strict=False):
-            again = again[as_texts(again[at]) == clean(title)]
-        if len(again):
-            lines = f"{layout.word}(s) {listing(again.index)}"
+        alike = cells.iloc[np.flatnonzero(cells[0] == row[0])].itertuples()
+        titles = list(map(clean, row))
+        if again := [line for line, *own in alike if list(map(clean, own[: len(row)])) == titles]:
+            lines = f"{layout.word}(s) {listing(again)}"
             warn(f"skipped the header, which is repeated in {lines}", place=layout.source)
-            cells = cells.drop(again.index)
+            cells = cells.drop(again)
     return cells
 
 

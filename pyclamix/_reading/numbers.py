@@ -58,9 +58,8 @@ def _text(cell: str) -> str:
 def is_number(cell: Any) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, int | float | np.number | Decimal) and not isinstance(cell, bool)
-    text = _text(cell)
-    plain = text.isascii() and text.replace(".", "", 1).isdigit()
-    return plain or any(p.fullmatch(text) for p in _PATTERNS.values())
+    plain = cell.isascii() and cell.replace(".", "", 1).isdigit()
+    return plain or any(p.fullmatch(_text(cell)) for p in _PATTERNS.values())
 
 
 def minutes(cell: Any) -> float | None:

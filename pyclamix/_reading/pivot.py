@@ -40,6 +40,12 @@ class _Key(NamedTuple):
     names: Any  # a list, or an Index of distinct units
 
 
+def _are_sorted(names: Any) -> bool:
+    """By length and then as text, as codes usually are. It shows them distinct without hashing."""
+    steps = np.diff(pd.Series(names).str.len())
+    return bool(np.where(steps == 0, names[1:] > names[:-1], steps > 0).all())
+
+
 def _distinct_names(column: pd.Series, known: pd.Index | None) -> pd.Index | None:
     """A column in which each row has a name of its own, cleaned in bulk.
 
@@ -55,7 +61,7 @@ def _distinct_names(column: pd.Series, known: pd.Index | None) -> pd.Index | Non
     quick = hasattr(names.str, "isascii")  # from pandas 3
     if not (names.str.isascii() if quick else names.map(str.isascii)).all():
         names = as_texts(names)
-    if (names == "").any() or names.nunique() < len(names):
+    if (names == "").any() or not (_are_sorted(names.array) or names.nunique() == len(names)):
         return None
     return pd.Index(names.array if names.dtype == "str" else names.tolist())
 

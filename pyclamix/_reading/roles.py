@@ -100,7 +100,7 @@ def _default_unit(sheet: Sheet, free: list[int], chosen: bool) -> tuple[list[int
 
     typed_text = sheet.typed and not numbers.is_typed(column)
     identifiers = suspicions.names_units(title)
-    words = typed_text or spelt(column.iloc[:_SAMPLE]) or (not identifiers and spelt(column))
+    words = typed_text or spelt(column.iloc[:50]) or (not identifiers and spelt(column))
     later = None if chosen else _names_column(sheet, free, words)
     if later is not None and (not identifiers or later == free[1]):
         values = np.zeros(1) if words else pd.to_numeric(as_texts(column), errors="coerce")

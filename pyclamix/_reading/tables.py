@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -16,7 +17,7 @@ from pyclamix._reading.pivot import Table, tables_of
 from pyclamix._reading.records import Missing
 from pyclamix._reading.roles import Columns, Selection, Unit
 from pyclamix._reading.settling import settled
-from pyclamix._reading.sheet import Header, Options
+from pyclamix._reading.sheet import Header, Options, Sheet
 from pyclamix._reading.where import Where
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from pyclamix._data.symdata import SymData
 
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
+_LARGE = 1e7  # bytes
 
 
 def read_table(
@@ -147,21 +149,29 @@ def load(
     paths: Sources, selection: Selection, options: Options
 ) -> dict[str, pd.DataFrame] | SymData:
     sources = _named(paths)
-    for _, path in sources:  # before the first is read
-        if not isinstance(path, pd.DataFrame):
-            examined(path)
-    found: list[tuple[str, list[Table]]] = []
-    for name, path in sources:
-        sheets = open_file(path, options, name=name, long=bool(selection.category))
-        if not isinstance(sheets, list):
-            from pyclamix._reading import stored  # which brings the compiled code
+    files = [examined(path)[0] for _, path in sources if not isinstance(path, pd.DataFrame)]
 
-            if len(sources) > 1:
-                raise InputError(f"{path} holds a whole symData, so it cannot go with other files")
-            return stored.chosen(sheets, str(path), selection)
-        while sheets:  # each is freed as soon as it is done with
-            known = found[0][1][0].counts.index if found else None
-            found.append((sheets[0].name, tables_of(sheets.pop(0), selection, options, known)))
+    def opened(source: tuple[str | None, Source]) -> list[Sheet] | SymData:
+        name, path = source
+        return open_file(path, options, name=name, long=bool(selection.category))
+
+    found: list[tuple[str, list[Table]]] = []
+    with ThreadPoolExecutor(2) as pool:
+        # Small files are opened in turn, so that their warnings point at the caller's line.
+        are_large = len(files) > 1 and files[0].stat().st_size > _LARGE
+        each = pool.map(opened, sources) if are_large else map(opened, sources)
+        for (_, path), sheets in zip(sources, each, strict=True):
+            if not isinstance(sheets, list):
+                from pyclamix._reading import stored  # which brings the compiled code
+
+                if len(sources) > 1:
+                    raise InputError(
+                        f"{path} holds a whole symData, so it cannot go with other files"
+                    )
+                return stored.chosen(sheets, str(path), selection)
+            while sheets:  # each is freed as soon as it is done with
+                known = found[0][1][0].counts.index if found else None
+                found.append((sheets[0].name, tables_of(sheets.pop(0), selection, options, known)))
     return as_variables(found, selection)
 
 

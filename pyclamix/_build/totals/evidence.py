@@ -30,8 +30,6 @@ def resolution(numbers: Floats) -> float:
 
 def _without_gaps(values: Floats) -> Floats:
     """Only the cells that no row lacks, if enough are left. Otherwise a gap stands for none."""
-    if not np.isnan(values.sum()):
-        return values
     gaps = np.isnan(values)
     complete = ~gaps[~gaps.all(axis=1)].any(axis=0)
     enough = complete.sum() >= max(3, values.shape[1] / 5)
@@ -42,8 +40,10 @@ class Rows:
     """Rows of counts, in which NaN is a gap."""
 
     def __init__(self, values: Floats) -> None:
-        self.values = _without_gaps(values)
-        self.sizes: Floats = self.values.sum(axis=1)
+        self.values, self.sizes = values, values.sum(axis=1)
+        if np.isnan(self.sizes).any():
+            self.values = _without_gaps(values)
+            self.sizes = self.values.sum(axis=1)
         sample = self.values[:: len(values) // _SAMPLE + 1]
         self.largest_cells: Ints = np.argsort(-sample.sum(axis=0))
         positive = sample[sample > 0] if sample.any() else np.ones(1)

@@ -24,9 +24,7 @@ _WORDS = (
 CALLED_TOTAL = re.compile(
     rf"(?i).*(\b|_)(sub)?totals?(\b|_).*|world|both sexes|all( ages)?|{_WORDS}"
 )
-# So many rows are searched only as they are listed, until a total turns up.
-MANY = 20_000
-_MOST_NAMES = 5000
+_MANY, _FIRST = 20_000, 2000  # rows
 _FOR_A_DOUBT = 9  # bits
 _NEGLIGIBLE = 1e-4  # of the largest row
 
@@ -49,13 +47,18 @@ def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> T
     rows = Rows(values)
     if np.count_nonzero(rows.sizes) < 3 or values.shape[1] < 2:
         return Totals([], [], [])
-    called_total = _called_total(names)
-    hierarchy, orders = Hierarchy(rows, names, called_total), [np.arange(len(values))]
+    # Among very many rows, a total is either huge, or one of many that show among the first.
+    if len(values) > _MANY and rows.sizes.max() < _FIRST / 2 * rows.sizes.mean():
+        first = find_totals(values[:_FIRST], names[:_FIRST])
+        if not first.proven:
+            return first
+    names = list(names)
+    called_total = np.array([bool(CALLED_TOTAL.fullmatch(name)) for name in names])
+    called_total &= called_total.mean() <= 0.5  # a word that most names have says nothing
+    hierarchy = Hierarchy(rows, names, called_total)
+    orders = [np.arange(len(values)), *_other_orders(names, hints, rows.sizes)]
     hierarchy.search(orders)
-    if len(values) <= MANY or hierarchy.is_total.any():
-        orders += _other_orders(list(names), hints, rows.sizes)
-        hierarchy.search(orders)
-        hierarchy.try_repeats(orders)
+    hierarchy.try_repeats(orders)
     suspected, outside = _doubts(hierarchy, called_total, orders)
     found = (np.flatnonzero(flags).tolist() for flags in (hierarchy.is_total, suspected, outside))
     return Totals(*(sorted(some, key=lambda row: -rows.sizes[row]) for some in found))
@@ -66,7 +69,7 @@ def _doubts(hierarchy: Hierarchy, called_total: Flags, orders: list[Ints]) -> tu
     uncounted = (rows.sizes > 0) & ~is_total & (hierarchy.counted_in < 0)
     suspected, outside = called_total & uncounted, uncounted & is_total.any()
     largest = int(rows.sizes.argmax())
-    sequences = [hierarchy.finest(order) for order in orders if len(finest) <= MANY]
+    sequences = [hierarchy.finest(order) for order in orders]
     division = max(runs_adding_up(rows, sequences, largest), key=len, default=finest[:0])
     if not is_total[largest]:
         suspected[largest] |= len(division) > 0 or _may_hold(rows, largest, finest[finest != largest])
@@ -74,14 +77,6 @@ def _doubts(hierarchy: Hierarchy, called_total: Flags, orders: list[Ints]) -> tu
         # It is divided a second time, as by age and not only by sex.
         outside[finest] = ~np.isin(finest, division)
     return suspected, outside & ~suspected & (rows.sizes > _NEGLIGIBLE * rows.sizes[largest])
-
-
-def _called_total(names: Sequence[str]) -> Flags:
-    """A word that most names have says nothing. Of very many rows, the first and the last count."""
-    called = np.zeros(len(names), bool)
-    called[:_MOST_NAMES] = [bool(CALLED_TOTAL.fullmatch(name)) for name in names[:_MOST_NAMES]]
-    called[-1] = bool(CALLED_TOTAL.fullmatch(names[-1]))
-    return called & (called.mean() <= 0.5)
 
 
 def _other_orders(names: list[str], hints: Hints, sizes: Floats) -> Iterator[Ints]:

@@ -60,8 +60,7 @@ class Hierarchy:
         for order in orders:
             self._try_beside(order)
             self._try_all_the_rest()
-        if len(orders) > 1:
-            self._try_levels()
+        self._try_levels()
 
     def _try_all_the_rest(self) -> None:
         finest = self.finest()
@@ -76,8 +75,7 @@ class Hierarchy:
         while known < (known := self.is_total.sum()):
             for direction in (order, order[::-1]):
                 sequence = self.finest(direction)
-                starts = np.arange(len(sequence)) + 1
-                ends = runs.possible_runs(self.rows, sequence, sequence, starts)
+                ends = runs.possible_runs(self.rows, sequence, sequence, np.arange(len(sequence)) + 1)
                 self._accept_together(self._outline(sequence, ends))
                 self._try_each(sequence, ends)
 
