@@ -17,12 +17,12 @@ from pyclamix._build.create import create_symData
 from pyclamix._cli import geography, inputs, outputs, wording
 from pyclamix._cli.messages import printable
 from pyclamix._cli.settings import Settings
+from pyclamix._cli.start import read_start
 from pyclamix._data.symdata import SymData
 from pyclamix._entry.cluster import cluster as cluster_units
 from pyclamix._kernels import warmup
 from pyclamix._procedure import ClusterResult
 from pyclamix._procedure.stability import Stability, stability
-from pyclamix._reading.start import read_start
 from pyclamix._tree.agglomeration import example_call
 from pyclamix._utils.extras import require
 from pyclamix._utils.rng import fresh_seed

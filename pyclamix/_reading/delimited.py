@@ -146,12 +146,8 @@ class _Body:
         return self._in_file(column) not in self.inexact
 
     @cached_property
-    def _padded(self) -> bool:
-        signed = self._has(b"+") or self._has(b"-0")
-        return signed or bool(_PADDED.search(self.content, self.start))
-
     def has_padded_numbers(self) -> bool:
-        return self._padded
+        return self._has(b"+") or self._has(b"-0") or bool(_PADDED.search(self.content, self.start))
 
     def has_short_rows(self) -> bool:
         """pandas fills them with empty cells."""

@@ -233,7 +233,7 @@ def parse(
             raise InputError(
                 f"{str(given).strip()!r} is not a number{mark}",
                 place=sheet.place(row, at),
-                remedy=f"if that row is part of the header, {SEE_INSPECT}" if row < 3 else None,
+                remedy=SEE_INSPECT if row < 3 else ("if it is a gap, pass ", Argument("missing")),
             )
     return numbers[codes]
 

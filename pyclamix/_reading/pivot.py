@@ -16,10 +16,10 @@ from pyclamix._build.titles import SEE_INSPECT
 from pyclamix._reading import numbers, reshaping, roles, where
 from pyclamix._reading.records import to_frame
 from pyclamix._reading.roles import Roles, Selection
-from pyclamix._reading.sheet import Options, Sheet, as_texts
+from pyclamix._reading.sheet import Options, Sheet, as_texts, filled_down
 from pyclamix._utils.arrays import Flags, Floats, Ints
 from pyclamix._utils.checks import listing
-from pyclamix._utils.errors import Argument, InputError, Words, warn
+from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.limits import check_memory
 
 
@@ -72,17 +72,16 @@ def _key(sheet: Sheet, columns: list[int], what: str, fill: bool) -> _Key:
     for n, at in enumerate(columns):
         codes, names = sheet.names(at)
         if "" in names:
-            blank = codes == names.index("")
-            if what == "category" and (len(columns) == 1 or blank[0]):
+            if what == "category" and (len(columns) == 1 or not names[0]):
                 names[names.index("")] = "<NA>" if "NA" in names else "NA"
-            elif fill and not blank[0] and not sheet.typed:
-                reason = f"filled {blank.sum():,} empty cell(s) in {sheet.header[at]!r} from above"
-                warn(reason, place=sheet.source)
-                above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
-                codes, kept = pd.factorize(codes[above])
-                names = [names[code] for code in kept]
+            elif fill and names[0] and not sheet.typed:
+                warn(
+                    f"filled the empty cells in {sheet.address(at)!r} from above",
+                    place=sheet.source,
+                )
+                codes, names = filled_down(codes, names)
             else:
-                place = sheet.place(int(blank.argmax()), at)
+                place = sheet.place(int(np.argmax(codes == names.index(""))), at)
                 raise InputError(f"the {what} has no name", place=place, remedy=SEE_INSPECT)
         if n:
             size = len(names)
@@ -105,13 +104,6 @@ def _units(sheet: Sheet, columns: list[int], fill: bool, known: pd.Index | None)
     )
 
 
-def _telling_apart(sheet: Sheet, cells: Ints, unused: list[int]) -> list[int]:
-    """The column that tells the most repeated cells apart, with the fewest values; or none."""
-    repeats = {at: sheet.cells[[at]].assign(cell=cells).duplicated().sum() for at in unused}
-    helpful = [at for at in unused if repeats[at] < pd.Index(cells).duplicated().sum()]
-    return sorted(helpful, key=lambda at: (repeats[at], sheet.cells[at].nunique()))[:1]
-
-
 def _unrepeated(sheet: Sheet, used: Roles, keys: list[_Key], drop_totals: bool) -> Flags:
     """The rows to keep, if all that give a cell again only repeat an earlier row."""
     unit, cells = keys[0], _cells(keys)
@@ -122,9 +114,7 @@ def _unrepeated(sheet: Sheet, used: Roles, keys: list[_Key], drop_totals: bool) 
     clashing = np.zeros(len(cells), bool)
     clashing[~again] = pd.Index(cells[~again]).duplicated()
     if clashing.any():
-        unused = [at for at in sheet.cells if at not in used.keys + used.counted]
-        apart = _telling_apart(sheet, cells, unused)
-        raise _duplicate(sheet, keys, int(clashing.argmax()), apart)
+        raise _duplicate(sheet, used, keys, int(clashing.argmax()))
     if again.any():
         names = listing([unit.names[code] for code in pd.unique(unit.codes[again])])
         first = sheet.place(int(again.argmax()))
@@ -138,22 +128,20 @@ def _cells(keys: list[_Key]) -> Ints:
     return np.ravel_multi_index([key.codes for key in keys], [len(key.names) for key in keys])
 
 
-def _duplicate(sheet: Sheet, keys: list[_Key], row: int, apart: list[int]) -> InputError:
+def _duplicate(sheet: Sheet, used: Roles, keys: list[_Key], row: int) -> InputError:
     cells = _cells(keys)
-    before = sheet.cells.index[int((cells == cells[row]).argmax())]
-    named = [repr(key.names[key.codes[row]]) for key in keys if key.names != [""]]
-    columns = listing([sheet.address(at) for at in apart])
-    remedy: Words = (
-        *(f"the column {columns} would tell the rows apart: add it to ", Argument("unit")),
-        *(" or ", Argument("by"), ", choose one of its values with ", Argument("where")),
-    )
-    if not apart:
-        remedy = ("a long table needs ", Argument("category"), ", records ", Argument("variables"))
+    same = sheet.cells[cells == cells[row]]
+    named = ", ".join(repr(key.names[key.codes[row]]) for key in keys if key.names != [""])
+    apart = [sheet.address(at) for at in used.others(sheet) if same[at].nunique(dropna=False) > 1]
+    advice = f"{listing(apart, 3)} would tell the rows apart: add it to " if apart else "see "
     return InputError(
-        f"duplicate {'cell' if named[1:] else 'unit'} {', '.join(named)}, "
-        f"also in {sheet.cells.index.name} {before}",
+        f"duplicate {'cell' if used.by or used.category else 'unit'} {named}, "
+        f"also in {same.index.name} {same.index[0]}",
         place=sheet.place(row),
-        remedy=(*remedy, ", or add the rows up with ", Argument("duplicates", "sum")),
+        remedy=(
+            *(advice, Argument("unit"), ", ", Argument("category"), ", ", Argument("by"), " or "),
+            *(Argument("where"), "; or add the rows up with ", Argument("duplicates", "sum")),
+        ),
     )
 
 
@@ -171,18 +159,6 @@ def _numbers(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) 
         warn("the table holds only TRUE and FALSE, which are read as 1 and 0", place=sheet.source)
     elif truths:
         raise InputError("TRUE and FALSE are no counts", place=sheet.place(0, truths[0]))
-    for at in columns:
-        text = numbers.text_cells(sheet.cells[at].iloc[:1000], counts=True)
-        if len(text) > 1 and text.mean() > 0.5:
-            row = int(text.argmax())
-            raise InputError(
-                f"{str(sheet.cells[at].iloc[row])!r} is not a number, like most of this column",
-                place=sheet.place(row, at),
-                remedy=(
-                    *("choose the counts with ", Argument("columns"), " or ", Argument("count")),
-                    *(", or for a file of records ", Argument("variables"), f"; {SEE_INSPECT}"),
-                ),
-            )
     mark, flags = decimal or numbers.decimal_mark(sheet, columns), Counter[str]()
     if sheet.parsed and all(numbers.is_typed(sheet.cells[at]) for at in columns):
         counts = sheet.cells[columns].to_numpy()  # the parser's own array, if it can be
@@ -226,10 +202,8 @@ def _chosen(sheet: Sheet, selection: Selection, options: Options) -> tuple[Sheet
         if guessed and one.relation in where.ORDERS:  # the column may as well hold counts
             reason = f"the column {one.column!r} only chooses rows, and is no category"
             warn(reason, place=sheet.source, remedy=("if it is, name it in ", Argument("columns")))
-    own = set(sheet.own)
-    ledger.left_out(
-        "columns", len(own - {*used.keys, *used.counted, *filtered}), len(own), "as unused"
-    )
+    unused = set(used.others(sheet)) - sheet.derived - set(filtered)
+    ledger.left_out("columns", len(unused), len(sheet.own), "as unused")
     if selection.missing:
         names = [sheet.address(at) for at in used.counted]
         counts = to_frame(
@@ -274,8 +248,7 @@ def tables_of(
     rows[by.codes, unit.codes, category.codes] = np.arange(len(counts))
     incomplete = units[(rows < 0).any(axis=(0, 2))]  # as is a unit that is spelt in two ways
     warn_of_look_alikes(incomplete.tolist(), sheet.source, "units")
-    further = [at for at in sheet.cells if at not in used.keys + used.counted]
-    others = sheet.cells[further[:8]].iloc[rows.max(axis=(0, 2))].set_axis(units)
+    others = sheet.cells[used.others(sheet)[:8]].iloc[rows.max(axis=(0, 2))].set_axis(units)
     bare = Sheet(sheet.source, sheet.header, sheet.cells[[]].copy(), positions=sheet.positions)
 
     def table(name: str, columns: dict[int, str], own: Ints) -> Table:

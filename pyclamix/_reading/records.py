@@ -119,7 +119,7 @@ def to_frame(
     texts, counts = sheet.columns(list(text)), sheet.columns(list(numeric))
     suspicions.warn_of_first_record(sheet, [at for at in chosen if at not in counts])
     unknown = [at for at in chosen if at not in texts + counts]
-    padded = unknown and sheet.parsed and sheet.parsed.has_padded_numbers()
+    padded = unknown and sheet.parsed and sheet.parsed.has_padded_numbers
     sheet = sheet.as_written([at for at in chosen if at in texts] + (unknown if padded else []))
 
     absent, met = _codes_by_column(sheet, missing, chosen), set[str]()

@@ -69,6 +69,9 @@ class Roles(NamedTuple):
     def counted(self) -> list[int]:
         return list(dict.fromkeys(at for columns in self.counts.values() for at in columns))
 
+    def others(self, sheet: Sheet) -> list[int]:
+        return sorted(set(sheet.cells) - {*self.keys, *self.counted})
+
 
 def _names_column(sheet: Sheet, free: list[int], first_names: bool) -> int | None:
     """A later column with a different name in each row, where the first has no such names."""

@@ -48,8 +48,8 @@ def _aligned(tables: Tables, gaps: str) -> Tables:
     return aligned
 
 
-def _place(tables: list[Table]) -> str:
-    sources = list(dict.fromkeys(table.source for table in tables))
+def _place(tables: Tables) -> str:
+    sources = list(dict.fromkeys(table.source for table in tables.values()))
     return " and ".join(sources) if len(sources) < 3 else f"{sources[0]} and others"
 
 
@@ -80,7 +80,7 @@ def _without_total_variables(tables: Tables, drop: bool) -> Tables:
     cells = pd.DataFrame(
         {name: one.reset_index(drop=True).unstack() for name, one in samples.items()}
     )
-    place = _place(list(tables.values()))
+    place = _place(tables)
     is_total = total_rows(cells.to_numpy().T, list(tables), what="variable", place=place, drop=drop)
     rest = dict(compress(tables.items(), ~is_total))
     _note("variables", is_total, "as totals", tables, rest)
@@ -89,22 +89,20 @@ def _without_total_variables(tables: Tables, drop: bool) -> Tables:
 
 def _without_total_categories(tables: Tables, drop: bool) -> Tables:
     """Variables that have the same categories are judged together."""
-    alike = defaultdict(list)
+    alike: dict[frozenset[str], Tables] = defaultdict(dict)
     for name, table in tables.items():
-        alike[frozenset(table.counts.columns)].append(name)
-    for names in alike.values():
-        first, place = tables[names[0]], _place([tables[name] for name in names])
+        alike[frozenset(table.counts.columns)][name] = table
+    for group in alike.values():
+        first, *_ = group.values()
         categories, every = first.counts.columns, len(first.counts) // _CELLS + 1
-        samples = [tables[name].counts.iloc[::every][categories].to_numpy() for name in names]
+        samples = [table.counts.iloc[::every][categories].to_numpy() for table in group.values()]
         what = "category" if first.long else "column"
-        is_total = total_columns(samples, list(categories), what=what, place=place, drop=drop)
-        rest = tables | {
-            name: tables[name]._replace(
-                counts=tables[name].counts.drop(columns=categories[is_total])
-            )
-            for name in names
-            if is_total.any()
-        }
+        is_total = total_columns(
+            samples, list(categories), what=what, place=_place(group), drop=drop
+        )
+        rest = dict(tables)
+        for name, table in group.items() if is_total.any() else []:
+            rest[name] = table._replace(counts=table.counts.drop(columns=categories[is_total]))
         _note("categories", is_total, "as totals", tables, rest)
         tables = rest
     return tables
@@ -121,7 +119,7 @@ def _without_totals(tables: Tables, drop: bool) -> Tables:
         first.counts.index,
         lambda: (column for _, column in first.others.reindex(first.counts.index).items()),
         what="unit" if first.long else "row",
-        place=_place(list(tables.values())),
+        place=_place(tables),
         drop=drop,
     )
     return _without_units(tables, is_total, "as totals")
@@ -132,7 +130,7 @@ def _without_gaps(tables: Tables, gaps: str) -> Tables:
     found = {name: cells for name, cells in found.items() if cells.any()}
     if not found:
         return tables
-    units, place = next(iter(tables.values())).counts.index, _place([tables[n] for n in found])
+    units, place = next(iter(tables.values())).counts.index, _place(tables)
     affected = np.any([cells.any(axis=1) for cells in found.values()], axis=0)
     for name, cells in found.items() if gaps == "refuse" else []:
         table = tables[name]
@@ -140,11 +138,10 @@ def _without_gaps(tables: Tables, gaps: str) -> Tables:
             cells = cells & ~table.absent.reindex_like(table.counts).to_numpy(bool)
         if cells.any():
             row, column = np.argwhere(cells)[0]
-            unit, more = table.counts.index[row], affected.sum() - 1
+            unit = table.counts.index[row]
             raise InputError(
-                f"the count of {unit!r} is missing"
-                + f", as are counts of {more:,} more unit(s)" * bool(more)
-                + ": a gap, or a formula without a saved value, is not read as 0",
+                f"the count of {unit!r} is missing, and {affected.sum():,} unit(s) have such gaps: "
+                "a gap, or a formula without a saved value, is not read as 0",
                 place=table.place(unit, table.counts.columns[column]),
                 remedy=_GAPS,
             )

@@ -72,6 +72,12 @@ def is_blank(column: pd.Series) -> Flags:
     return (column.isna() if column.dtype.kind in "fiub" else as_texts(column) == "").to_numpy()
 
 
+def filled_down(codes: Ints, names: list[str]) -> tuple[Ints, list[str]]:
+    """A name is often written only once above its rows. The first row must have one."""
+    codes, kept = pd.factorize(pd.Series(codes).mask(codes == names.index("")).ffill())
+    return codes, [names[int(code)] for code in kept]
+
+
 class Parsed(Protocol):
     """Text in which a compiled parser has turned some columns into numbers."""
 
@@ -83,6 +89,7 @@ class Parsed(Protocol):
     def is_whole(self, column: int) -> bool:
         """Whether a column of numbers has neither fractions nor gaps."""
 
+    @property
     def has_padded_numbers(self) -> bool:
         """Whether a whole number may be written otherwise than it prints, as 007 is."""
 
@@ -142,7 +149,7 @@ class Sheet(Titles):
         if (parsed := self.parsed) is None:
             return self
         again = [at for at in dict.fromkeys(columns) if self.cells[at].dtype.kind == "f"]
-        again = [at for at in again if not parsed.is_whole(at) or parsed.has_padded_numbers()]
+        again = [at for at in again if not parsed.is_whole(at) or parsed.has_padded_numbers]
         if not again:
             return self
         return self.having(dict(parsed.texts(again).loc[self.cells.index].items()))

@@ -1,6 +1,7 @@
 """Warnings about tables that read well but are probably not what their author meant."""
 
 import re
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -94,12 +95,9 @@ def warn_of_first_record(sheet: Sheet, columns: list[int]) -> None:
     """A second header row, or a row of units of measure, has text above a column of numbers."""
     for at in [] if sheet.typed else columns:
         first, *rest = sheet.cells[at].iloc[:200].tolist()
-        rest = [cell for cell in rest if not is_missing(cell)]
-        if (
-            not (is_number(first) or is_missing(first))
-            and len(rest) > 3
-            and all(map(is_number, rest))
-        ):
+        rest = list(filterfalse(is_missing, rest))
+        is_text = not (is_number(first) or is_missing(first))
+        if is_text and len(rest) > 3 and all(map(is_number, rest)):
             warn(
                 f"read {clean(first)!r} as a record, though numbers follow it",
                 place=sheet.place(0, at),

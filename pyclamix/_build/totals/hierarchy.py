@@ -133,8 +133,8 @@ class Hierarchy:
             if bits == -math.inf:
                 return
             # A code that begins those of the parts, as 09 does 0980, is evidence too.
-            code = self._names[total].partition(" ")[0]
-            coded = self._names[parts[0]].startswith(code) and code not in self._names[parts[0]].split()
+            code, own = (self._names[row].partition(" ")[0] for row in (total, parts[0]))
+            coded = own.startswith(code) and own != code
             tested.append((total, parts, bits + _FOR_ONE_OF_SEVERAL * coded))
         surplus = sum(bits - _FOR_ONE_OF_SEVERAL for _, _, bits in tested)
         for total, parts, bits in tested:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pyclamix._build.names import band
 from pyclamix._reading import numbers
-from pyclamix._reading.sheet import Sheet
+from pyclamix._reading.sheet import Sheet, filled_down
 from pyclamix._utils.arrays import Floats, Ints
 
 YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
@@ -124,12 +124,9 @@ def _fill(dimensions: Sequence[Dimension]) -> float:
 
 
 def of_column(sheet: Sheet, at: int) -> Dimension:
-    """A name is often written only once above its rows."""
     codes, names = sheet.as_written([at]).names(at)
     if "" in names[1:] and not sheet.typed:
-        filled = pd.Series(codes).mask(codes == names.index("")).ffill()
-        codes, kept = pd.factorize(filled.astype(int))
-        names = [names[code] for code in kept]
+        codes, names = filled_down(codes, names)
     return Dimension([at], codes, names)
 
 
