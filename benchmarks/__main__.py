@@ -16,6 +16,7 @@ from benchmarks import (
     reading,
     regions,
     search,
+    totals,
     validator,
 )
 
@@ -29,7 +30,7 @@ BENCHMARKS = {
         *(partitioned.overhead, partitioned.spilling),
         *(regions.regions, regions.grids),
         *(r_files.r_files, validator.validator),
-        *(reading.files, reading.totals),
+        *(reading.files, reading.totals, totals.total_errors, totals.sure_errors),
     ]
 }
 

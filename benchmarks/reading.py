@@ -1,6 +1,5 @@
-"""Reading files, against pandas. Each side runs in a process of its own, start-up included."""
+"""Reading files, against pandas: the time of a call, and the memory of a process of its own."""
 
-import statistics
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,7 +7,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Row, check, duration, in_new_process, seconds
+import pyclamix as cx
+from benchmarks.harness import Row, check, duration, in_new_process, in_turn, seconds
 from pyclamix._build.totals.find import find_totals
 
 UNITS, CATEGORIES = 500_000, 17
@@ -31,14 +31,17 @@ def files() -> Iterator[Row]:
         for what, scale in [("counts", 1), ("fractions", 1 / 7)]:
             for seed, path in enumerate(paths):
                 (made_up_counts(UNITS, seed) * scale).to_csv(path)
+            (ours, _), (theirs, _) = in_turn(
+                lambda: len(cx.read_tables(paths)),
+                lambda: len([pd.read_csv(path) for path in paths]),
+                rounds=11,
+            )
             programs = [
                 f"import pyclamix; tables = pyclamix.read_tables({paths}).values()",
                 f"import pandas; tables = [pandas.read_csv(p, index_col=0) for p in {paths}]",
             ]
-            rounds = [[in_new_process(code + _REPORT) for code in programs] for _ in range(5)]
-            ours, theirs = (statistics.median(run[side][0] for run in rounds) for side in (0, 1))
             (total, peak), (their_total, their_peak) = (
-                map(float, printed.split()) for _, printed in rounds[-1]
+                map(float, in_new_process(code + _REPORT)[1].split()) for code in programs
             )
             check(np.isclose(total, their_total, rtol=1e-12), "the sums of the tables")
             yield Row(
@@ -58,7 +61,7 @@ def totals() -> Iterator[Row]:
         rows = np.concatenate([regions, districts], axis=1).reshape(-1, CATEGORIES)
         rows = np.vstack([regions.sum(axis=0), rows])
         time, found = seconds(lambda: find_totals(rows, list(map(str, range(len(rows))))))  # noqa: B023
-        check(sorted(found.sure) == [0, *range(1, len(rows), 21)], "the totals")
+        check(sorted(found.proven) == [0, *range(1, len(rows), 21)], "the totals")
         taken.append(time)
     yield Row(
         "finding a country and its regions among 200,000 districts",

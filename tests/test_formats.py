@@ -92,10 +92,12 @@ def write_ods(**sheets):
 
 
 @pytest.mark.parametrize("row", [["#REF!"] * 3, ["B", 2, "#DIV/0!"]])
-def test_an_error_in_a_cell_is_no_gap(row):
+def test_an_error_in_a_cell_is_refused_as_a_gap(row):
     file = write_xlsx(["u", "a", "b"], ["A", 1, 20], row, ["C", 9, 8], ["D", 4, 3])
-    with pytest.raises(cx.InputError, match=f"row 3.*'{row[2]}' is not a number"):
-        cx.read_table(file, gaps="zero")
+    with pytest.raises(cx.InputError, match=f"row 3.*the count of '{row[0]}' is missing"):
+        cx.read_table(file)
+    with pytest.warns(cx.DataWarning, match=f"left out 1 unit.*'{row[0]}'"):
+        assert list(cx.read_table(file, gaps="drop").index) == list("ACD")
 
 
 def test_not_available_in_a_cell_is_a_gap():

@@ -28,9 +28,20 @@ class Omission(NamedTuple):
 
 @dataclass
 class Ledger:
-    omissions: list[Omission] = field(default_factory=list)
+    entries: list[Omission] = field(default_factory=list)
     # The names that were kept but may be totals or overlap, by what they are: "units", ...
     doubts: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def omissions(self) -> list[Omission]:
+        """With the rows and columns that several files lost for one reason added up."""
+        merged: dict[tuple[str, str, float | None], Omission] = {}
+        for one in self.entries:
+            key = one.what, one.why, one.share_of_counts
+            if earlier := merged.get(key):
+                one = one._replace(number=one.number + earlier.number, among=one.among + earlier.among)
+            merged[key] = one
+        return list(merged.values())
 
 
 _OPEN: ContextVar[Ledger] = ContextVar("ledger")
@@ -45,19 +56,23 @@ def opened() -> Iterator[Ledger]:
         _OPEN.reset(token)
 
 
+def current() -> Ledger:
+    """The one that is open. If none is, what is noted is forgotten."""
+    return _OPEN.get(Ledger())
+
+
+def join(ledger: Ledger) -> None:
+    """Let a new thread write into its parent's ledger."""
+    _OPEN.set(ledger)
+
+
 def left_out(
     what: str, number: int, among: int, why: str, share_of_counts: float | None = None
 ) -> None:
-    if not number:
-        return
-    omissions = _OPEN.get(Ledger()).omissions
-    for earlier in omissions:  # as from another file
-        if (earlier.what, earlier.why, share_of_counts) == (what, why, None):
-            number, among = number + earlier.number, among + earlier.among
-            omissions.remove(earlier)
-    omissions.append(Omission(what, int(number), int(among), why, share_of_counts))
+    if number:
+        current().entries.append(Omission(what, int(number), int(among), why, share_of_counts))
 
 
 def doubted(what: str, names: list[str]) -> None:
     if names:
-        _OPEN.get(Ledger()).doubts.setdefault(what, []).extend(names)
+        current().doubts.setdefault(what, []).extend(names)

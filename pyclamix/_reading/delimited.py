@@ -123,7 +123,9 @@ class _Body:
             row += len(frame)
             rest.append(frame[others])
 
-        largest = np.fmax(np.fmax.reduce(values), -np.fmin.reduce(values))
+        largest = np.fmax.reduce(values)
+        if self._has(b"-"):
+            largest = np.fmax(largest, -np.fmin.reduce(values))
         odd.update(compress(plain, largest >= 1e15))  # a float would lose digits
         texts = self._joined(rest)
         cells = pd.DataFrame(values, self.lines, plain, copy=False)

@@ -46,13 +46,8 @@ def _are_sorted(names: Any) -> bool:
     return bool(np.where(steps == 0, names[1:] > names[:-1], steps > 0).all())
 
 
-def _distinct_names(column: pd.Series, known: pd.Index | None) -> pd.Index | None:
-    """A column in which each row has a name of its own, cleaned in bulk.
-
-    Files often list the same units, so those `known` from an earlier one are tried first.
-    """
-    if known is not None and column.dtype == known.dtype and known.equals(pd.Index(column.array)):
-        return known
+def _distinct_names(column: pd.Series) -> pd.Index | None:
+    """A column in which each row has a name of its own, cleaned in bulk."""
     if pd.api.types.infer_dtype(column, skipna=False) != "string" or column.hasnans:
         return None
     if not column.iloc[:1000].is_unique:
@@ -93,12 +88,12 @@ def _key(sheet: Sheet, columns: list[int], what: str, fill: bool) -> _Key:
     return key
 
 
-def _units(sheet: Sheet, columns: list[int], fill: bool, known: pd.Index | None) -> _Key:
+def _units(sheet: Sheet, columns: list[int], fill: bool) -> _Key:
     names = None
     if not columns:
         names = pd.Index(list(map(str, sheet.row_numbers().tolist())))
     elif len(columns) == 1 and columns[0] not in sheet.labels:
-        names = _distinct_names(sheet.cells[columns[0]], known)
+        names = _distinct_names(sheet.cells[columns[0]])
     return (
         _key(sheet, columns, "unit", fill) if names is None else _Key(np.arange(len(names)), names)
     )
@@ -214,11 +209,11 @@ def _chosen(sheet: Sheet, selection: Selection, options: Options) -> tuple[Sheet
 
 
 def _keyed_counts(
-    sheet: Sheet, used: Roles, selection: Selection, options: Options, known: pd.Index | None
+    sheet: Sheet, used: Roles, selection: Selection, options: Options
 ) -> tuple[Sheet, list[_Key], Floats]:
     """The rows that give a cell each; their units, variables and categories; and their counts."""
     fill = bool(used.category or used.by) or len(used.unit) > 1
-    unit = _units(sheet, used.unit, fill, known)
+    unit = _units(sheet, used.unit, fill)
     keys = [
         unit,
         _key(sheet, used.by, "variable", fill),
@@ -236,11 +231,9 @@ def _keyed_counts(
     return sheet.only(kept), [_Key(key.codes[kept], key.names) for key in keys], counts
 
 
-def tables_of(
-    sheet: Sheet, selection: Selection, options: Options, known: pd.Index | None = None
-) -> list[Table]:
+def tables_of(sheet: Sheet, selection: Selection, options: Options) -> list[Table]:
     sheet, used = _chosen(sheet, selection, options)
-    sheet, (unit, by, category), counts = _keyed_counts(sheet, used, selection, options, known)
+    sheet, (unit, by, category), counts = _keyed_counts(sheet, used, selection, options)
     warn_of_look_alikes(by.names, sheet.source, "variables")
 
     units, long = pd.Index(unit.names), bool(used.category)

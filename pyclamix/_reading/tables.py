@@ -6,18 +6,20 @@ import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
+from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
 from pyclamix._build.titles import Names
+from pyclamix._build import ledger
 from pyclamix._data.layout import numbered
 from pyclamix._reading.formats import Source, examined, open_file
 from pyclamix._reading.pivot import Table, tables_of
 from pyclamix._reading.records import Missing
 from pyclamix._reading.roles import Columns, Selection, Unit
 from pyclamix._reading.settling import settled
-from pyclamix._reading.sheet import Header, Options, Sheet
+from pyclamix._reading.sheet import Header, Options
 from pyclamix._reading.where import Where
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError
@@ -151,28 +153,25 @@ def load(
     sources = _named(paths)
     files = [examined(path)[0] for _, path in sources if not isinstance(path, pd.DataFrame)]
 
-    def opened(source: tuple[str | None, Source]) -> list[Sheet] | SymData:
+    def read(source: tuple[str | None, Source]) -> Any:
         name, path = source
-        return open_file(path, options, name=name, long=bool(selection.category))
+        sheets = open_file(path, options, name=name, long=bool(selection.category))
+        if isinstance(sheets, list):
+            return [(sheet.name, tables_of(sheet, selection, options)) for sheet in sheets]
+        if len(sources) > 1:
+            raise InputError(f"{path} holds a whole symData, so it cannot go with other files")
+        from pyclamix._reading import stored  # which brings the compiled code
 
-    found: list[tuple[str, list[Table]]] = []
-    with ThreadPoolExecutor(2) as pool:
-        # Small files are opened in turn, so that their warnings point at the caller's line.
-        are_large = len(files) > 1 and files[0].stat().st_size > _LARGE
-        each = pool.map(opened, sources) if are_large else map(opened, sources)
-        for (_, path), sheets in zip(sources, each, strict=True):
-            if not isinstance(sheets, list):
-                from pyclamix._reading import stored  # which brings the compiled code
+        return stored.chosen(sheets, str(path), selection)
 
-                if len(sources) > 1:
-                    raise InputError(
-                        f"{path} holds a whole symData, so it cannot go with other files"
-                    )
-                return stored.chosen(sheets, str(path), selection)
-            while sheets:  # each is freed as soon as it is done with
-                known = found[0][1][0].counts.index if found else None
-                found.append((sheets[0].name, tables_of(sheets.pop(0), selection, options, known)))
-    return as_variables(found, selection)
+    if len(files) > 1 and files[0].stat().st_size > _LARGE:
+        with ThreadPoolExecutor(2, initializer=ledger.join, initargs=[ledger.current()]) as pool:
+            found = list(pool.map(read, sources))
+    else:  # so that warnings point at the caller's line
+        found = list(map(read, sources))
+    if found and not isinstance(found[0], list):
+        return found[0]
+    return as_variables(list(chain(*found)), selection)
 
 
 def as_variables(

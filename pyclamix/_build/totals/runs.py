@@ -8,6 +8,7 @@ from pyclamix._build.totals.evidence import NEAR, Rows
 from pyclamix._utils.arrays import Floats, Ints
 
 _CHECKED_CELLS = 12
+_MOST_ROWS = 20_000  # to add up for one sequence, in all its runs
 _FOR_A_RUN = 24  # bits
 
 
@@ -44,7 +45,8 @@ def runs_adding_up(rows: Rows, sequences: list[Ints], total: int) -> list[Ints]:
     for sequence in sequences:
         others = sequence[sequence != total]
         ends = possible_runs(rows, others, np.full(len(others), total), np.arange(len(others)))
-        runs += [others[start:end] for start, end in ends.items() if end - start > 1][:100]
+        possible = [others[start:end] for start, end in ends.items() if end - start > 1]
+        runs += possible[: 1 + _MOST_ROWS // len(rows.sizes)]
     bits = [rows.bits(rows.values[total], run, chosen=True) for run in runs]
     best = np.zeros(len(rows.sizes))
     for run, own in zip(runs, bits, strict=True):

@@ -112,6 +112,6 @@ def is_beyond_doubt(file: Opened, candidate: Candidate, reading: Reading) -> boo
         all(one and one.low < 1000 for one in bands)
         and np.allclose(counts, counts.round())
         and max(sums) < 1.5 * min(sums)  # two sexes, and not a count with its margin of error
-        and sizes.max() > 1.1 * sizes.min()  # among shares, a total does not show
-        and sizes.max() < max(sizes.sum() / 10, 3 * np.median(sizes))  # nor among unproven ones
+        and sizes.max() > 1.2 * sizes.min()  # among shares, a total would not show
+        and sizes.max() < 4 * np.median(sizes)  # a larger unit could be a group of others
     )
