@@ -1,4 +1,6 @@
-"""Totals are found from the numbers, and ordinary tables have none. All tables are made up."""
+"""Only proven totals are dropped. The tables are made up, or slices of the bundled UN data."""
+
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ import pytest
 import pyclamix as cx
 from pyclamix._build.names import overlapping
 from pyclamix._build.totals.find import find_totals
+from tests import slices
 
 
 def nested(seed, categories, regions=6, mean=2000):
@@ -23,23 +26,64 @@ def nested(seed, categories, regions=6, mean=2000):
     return np.vstack([rows[levels == 1].sum(axis=0), rows]), np.r_[0, levels]
 
 
+def search(rows, *hints):
+    return find_totals(rows, [f"r{at:04}" for at in range(len(rows))], lambda: hints)
+
+
 def found(rows, *hints):
-    totals = find_totals(rows, [f"r{at:04}" for at in range(len(rows))], lambda: hints)
-    return sorted(totals.sure + totals.likely)
+    return sorted(search(rows, *hints).proven)
+
+
+def test_tables_without_totals_lose_nothing_and_are_seldom_doubted():
+    drawn = [slices.draw(seed, most_rows=300).table for seed in range(240)]
+    verdicts = Counter(slices.verdict(table, table) for table in drawn)
+    assert verdicts["exactly"] >= 238 and not verdicts["loses"]
+
+
+def test_slices_of_real_tables_lose_nothing(real_data):
+    for seed in range(120):
+        table = slices.draw(seed, real_data, most_rows=100).table
+        assert slices.read(table)[0].shape == table.shape
+
+
+@pytest.mark.parametrize(("name", "least"), [("Total", 58), ("X", 48)])
+def test_the_same_tables_with_totals_lose_only_those(name, least):
+    drawn = [slices.draw(seed, most_rows=300) for seed in range(60)]
+    verdicts = [slices.verdict(one.with_totals(name), one.table) for one in drawn]
+    assert "loses" not in verdicts
+    assert sum(verdict.startswith("exactly") for verdict in verdicts) >= least
+
+
+def test_a_named_total_does_not_vouch_for_a_chance_sum():
+    per_cent = [3, 2, 5] + [4, 3, 2, 1] * 9 + [1] * 5  # rounded up to 105, and 3 + 2 = 5
+    table = pd.DataFrame([per_cent] * 50, dtype=float).rename(
+        index="u{}".format, columns="c{}".format
+    )
+    table.iloc[::2, 5] += 1
+    assert slices.verdict(table.assign(Total=100), table).startswith("exactly")
 
 
 @pytest.mark.parametrize("categories", [3, 18])
-@pytest.mark.parametrize("order", ["above", "below", "by level", "shuffled"])
+@pytest.mark.parametrize("order", ["above", "below", "by level", "by a code"])
 @pytest.mark.parametrize("seed", range(4))
-def test_nested_totals_in_any_order(seed, order, categories):
+def test_nested_totals(seed, order, categories):
     rows, levels = nested(seed, categories)
     at = {
         "above": np.arange(len(rows)),
         "below": np.arange(len(rows))[::-1],
         "by level": np.argsort(levels, kind="stable"),
-        "shuffled": np.random.default_rng(seed).permutation(len(rows)),
+        "by a code": np.random.default_rng(seed).permutation(len(rows)),
     }[order]
-    assert found(rows[at]) == np.flatnonzero(levels[at] < 2).tolist()
+    hints = [np.cumsum(levels == 1)[at]] if order == "by a code" else []
+    assert found(rows[at], *hints) == np.flatnonzero(levels[at] < 2).tolist()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_totals_in_no_order_are_doubted_and_kept(seed):
+    rows, _ = nested(seed, 18, regions=12)
+    at = np.random.default_rng(seed).permutation(len(rows))
+    totals = search(rows[at])
+    assert totals.proven == [] and totals.suspected == [at.argmin()]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -58,14 +102,32 @@ def test_totals_that_add_up_only_nearly(seed, change):
     assert found(rows) == np.flatnonzero(levels < 2).tolist()
 
 
-def test_a_union_of_some_rows_and_a_region_of_one_district():
+def test_a_matching_subset_is_no_proof():
     rows, levels = nested(0, 30, regions=10)
     districts = rows[levels == 2]
     union = districts[np.random.default_rng(0).random(len(districts)) < 0.6].sum(axis=0)
-    assert found(np.vstack([districts[:9], union, districts[9:]])) == [9]
+    assert found(np.vstack([districts[:9], union, districts[9:]])) == []
+
+
+def test_equal_rows_are_a_total_and_its_part_only_among_other_totals():
+    rows, levels = nested(0, 30, regions=10)
+    districts = rows[levels == 2]
     single = districts[0][::-1]
-    rows = np.vstack([rows[0] + single, rows[1:], single, single])
-    assert found(rows) == [*np.flatnonzero(levels < 2), len(rows) - 2]
+    with_single = np.vstack([rows[0] + single, rows[1:], single, single])
+    assert found(with_single) == [*np.flatnonzero(levels < 2), len(rows)]
+    twins = np.vstack([districts, single, single])
+    assert found(twins) == []
+    assert found(np.vstack([twins.sum(axis=0), twins])) == [0]
+
+
+def test_a_second_division_of_a_total_is_kept_and_named():
+    rng = np.random.default_rng(0)
+    ages = pd.DataFrame(rng.integers(500, 900, (20, 4)), columns=list("abcd")).rename("u{}".format)
+    total, men = ages.sum(axis=1), rng.integers(900, 1100, 20)
+    table = pd.concat([pd.DataFrame({"T": total, "men": men, "women": total - men}), ages], axis=1)
+    kept, said = slices.read(table)
+    assert list(kept) == ["men", "women", *"abcd"]
+    assert "kept the columns 'women', 'men', but cannot be sure" in said[1]
 
 
 def test_ordinary_counts_have_no_totals():
@@ -94,18 +156,18 @@ def test_the_us_counties_have_no_totals(real_data):
 
 def test_a_variable_that_is_the_sum_of_others():
     men, women = (pd.DataFrame(nested(seed, 4)[0][2:4]) for seed in (0, 1))
-    tables = {"all": men + women, "men": men, "women": women}
+    tables = {"all": (men + women).assign(oldest=7), "men": men, "women": women.assign(oldest=7)}
     with pytest.warns(cx.DataWarning, match="left out the variable 'all'"):
         assert list(cx.read_tables(tables, unit=False, totals="drop")) == ["men", "women"]
     assert len(cx.read_tables(tables, unit=False, totals="keep")) == 3
 
 
-def test_what_is_not_sure_is_said():
-    rows, levels = nested(0, 5)
-    table = pd.DataFrame(np.vstack([rows, rows[3] * 0.7 + 9]).round()).rename(index="r{}".format)
-    with pytest.warns(cx.DataWarning) as caught:
-        assert len(cx.read_table(table, totals="drop")) == (levels == 2).sum() + 1
-    assert f"kept the row 'r{len(rows)}', but cannot be sure" in str(caught[1].message)
+@pytest.mark.parametrize("groups", [1, 3, 2500])
+def test_totals_among_very_many_rows(groups):
+    districts = np.random.default_rng(0).integers(100, 9000, (groups, 22_500 // groups, 4))
+    rows = np.concatenate([districts, districts.sum(axis=1, keepdims=True)], axis=1)
+    totals = np.arange(1, groups + 1) * rows.shape[1] - 1
+    assert found(rows.reshape(-1, 4).astype(float)) == totals.tolist()
 
 
 def test_overlapping_bands():
@@ -116,7 +178,7 @@ def test_overlapping_bands():
 
 
 def coded(seed):
-    """Countries, regions and districts under codes such as C, C1 and C10, by code."""
+    """Countries, regions and districts under codes such as CA, CA1 and CA10."""
     rng, rows = np.random.default_rng(seed), {}
     for country in (a + b for a in "BCFGKLMN" for b in "AEIOU"):
         for region in range(rng.integers(2, 5)):
@@ -127,51 +189,25 @@ def coded(seed):
     return pd.DataFrame(rows, list("abcd"), dtype=float).T
 
 
-def finest(table):
-    with pytest.warns(cx.DataWarning) as caught:
-        kept = cx.read_table(table.sort_index(), totals="drop")
-    return list(kept.index), " ".join(str(warning.message) for warning in caught)
-
-
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("enlarged", [False, True])
-def test_a_union_whose_members_cannot_be_found(seed, enlarged):
-    table = coded(seed)
+def test_totals_that_share_the_code_of_their_parts_go_and_a_union_is_named(seed):
+    table = coded(seed).sample(frac=1, random_state=seed)
     districts = [code for code in table.index if len(code) == 4]
-    countries = table[table.index.str.len() == 2].sample(frac=1, random_state=seed)
-    table.loc["EU_1"] = (countries[:27].sum() * [1.001, 0.998, 1.003, 1]).round()  # an estimate
-    if enlarged:
-        table.loc["EU_2"] = table.loc["EU_1"] + countries.iloc[27]
-    assert finest(table)[0] == districts
-
-
-def test_a_large_row_outside_all_totals_is_named():
-    table = coded(0)
-    table.loc["ZZ"] = [301_234, 280_111, 333_017, 296_540]
-    kept, said = finest(table)
-    assert "ZZ" in kept
-    assert "kept the row 'ZZ'" in said
-
-
-def test_a_repeated_total_that_lacks_a_part():
-    table = coded(1)
-    table.loc["ZZ"] = table.loc["ZZ0"] = [90_412, 80_377, 70_951, 60_128]
-    table.loc["ZZ00"], table.loc["ZZ01"] = (
-        [30_100, 21_007, 19_555, 24_301],
-        [9_001, 8_713, 9_950, 7_002],
-    )
-    assert finest(table)[0] == [code for code in table.index if len(code) == 4]
+    table.loc["EU_1"] = table[table.index.str.len() == 2][:27].sum()
+    kept, said = slices.read(table)
+    assert list(kept.index) == [*districts, "EU_1"]
+    assert "kept the row 'EU_1', but cannot be sure" in said[1]
 
 
 @pytest.mark.parametrize("name", ["T", "総数"])
 @pytest.mark.parametrize("seed", range(3))
-def test_a_total_that_includes_unlisted_cases(seed, name):
+def test_a_total_that_includes_unlisted_cases_is_doubted_and_kept(seed, name):
     rng = np.random.default_rng(seed)
     table = pd.DataFrame(rng.integers(20_000, 90_000, (40, 6)), columns=list("abcdef"))
     table.index = [f"u{at}" for at in range(40)]
     whole = table.assign(**{name: (table.sum(axis=1) * (1 + rng.gamma(1.5, 0.015, 40))).round()})
-    with pytest.warns(cx.DataWarning, match=f"left out the column '{name}'"):
-        assert list(cx.read_table(whole, totals="drop")) == list(table)
+    with pytest.warns(cx.DataWarning, match=f"'{name}' looks like a total, but that is not proven"):
+        assert list(cx.read_table(whole, totals="drop")) == list(whole)
 
 
 @pytest.mark.parametrize("seed", range(10))

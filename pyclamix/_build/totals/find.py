@@ -59,15 +59,15 @@ def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> T
     orders = [np.arange(len(values)), *_other_orders(names, hints, rows.sizes)]
     hierarchy.search(orders)
     hierarchy.try_repeats(orders)
-    suspected, outside = _doubts(hierarchy, called_total, orders)
+    suspected, outside = _doubts(hierarchy, orders)
     found = (np.flatnonzero(flags).tolist() for flags in (hierarchy.is_total, suspected, outside))
     return Totals(*(sorted(some, key=lambda row: -rows.sizes[row]) for some in found))
 
 
-def _doubts(hierarchy: Hierarchy, called_total: Flags, orders: list[Ints]) -> tuple[Flags, Flags]:
+def _doubts(hierarchy: Hierarchy, orders: list[Ints]) -> tuple[Flags, Flags]:
     rows, finest, is_total = hierarchy.rows, hierarchy.finest(), hierarchy.is_total
     uncounted = (rows.sizes > 0) & ~is_total & (hierarchy.counted_in < 0)
-    suspected, outside = called_total & uncounted, uncounted & is_total.any()
+    suspected, outside = hierarchy.is_suspected & uncounted, uncounted & is_total.any()
     largest = int(rows.sizes.argmax())
     sequences = [hierarchy.finest(order) for order in orders]
     division = max(runs_adding_up(rows, sequences, largest), key=len, default=finest[:0])

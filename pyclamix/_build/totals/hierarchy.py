@@ -34,6 +34,7 @@ class Hierarchy:
     def __init__(self, rows: Rows, names: Sequence[str], called_total: Flags) -> None:
         self.rows, self._names, self._called_total = rows, names, called_total
         self.is_total = np.zeros(len(rows.sizes), bool)
+        self.is_suspected = called_total.copy()  # or it adds up, with too little evidence
         self.counted_in = np.full(len(rows.sizes), -1)  # each row's last proven total
         self._lead = 0  # the totals that stand before their parts, less those after them
 
@@ -132,14 +133,19 @@ class Hierarchy:
             bits = self._bits(total, parts) if len(parts) else -math.inf
             if bits == -math.inf:
                 return
-            # A code that begins those of the parts, as 09 does 0980, is evidence too.
-            code, own = (self._names[row].partition(" ")[0] for row in (total, parts[0]))
-            coded = own.startswith(code) and own != code
-            tested.append((total, parts, bits + _FOR_ONE_OF_SEVERAL * coded))
-        surplus = sum(bits - _FOR_ONE_OF_SEVERAL for _, _, bits in tested)
-        for total, parts, bits in tested:
-            if len(tested) > 1 and surplus >= _FOR_A_WHOLE_TABLE and bits >= _FOR_ONE_OF_SEVERAL:
+            tested.append((total, parts, min(bits, _FOR_A_WHOLE_TABLE)))  # one cannot vouch for all
+        # Codes that begin those of the parts, as 09 does 0980, are evidence too.
+        if len(tested) > 2 and all(self._shares_code(total, parts) for total, parts, _ in tested):
+            tested = [(total, parts, bits + _FOR_ONE_OF_SEVERAL) for total, parts, bits in tested]
+        together = sum(bits for _, _, bits in tested) - _FOR_A_WHOLE_TABLE
+        for total, parts, bits in tested if len(tested) > 1 and together >= 0 else []:
+            self.is_suspected[total] = True
+            if min(bits, together / len(tested)) >= _FOR_ONE_OF_SEVERAL:
                 self._accept(total, parts)
+
+    def _shares_code(self, total: int, parts: Ints) -> bool:
+        code, own = (self._names[row].partition(" ")[0] for row in (total, parts[0]))
+        return own.startswith(code) and own != code
 
     def try_repeats(self, orders: list[Ints]) -> None:
         """A region of one district equals it, and spoils the sums above until one is left out.

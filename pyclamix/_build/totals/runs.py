@@ -53,4 +53,4 @@ def runs_adding_up(rows: Rows, sequences: list[Ints], total: int) -> list[Ints]:
         best[run] = np.maximum(best[run], own)
     # A sum that is only near is a coincidence, if some of its rows are in an exact one.
     pairs = zip(runs, bits, strict=True)
-    return [run for run, own in pairs if own >= max(_FOR_A_RUN, 0.6 * best[run].max())]
+    return [run for run, own in pairs if own >= max(_FOR_A_RUN, 0.8 * best[run].max())]

@@ -135,7 +135,10 @@ class _Table:
 
     def as_records(self) -> Iterator[Candidate]:
         """The first column as the unit, and the next few that have few values as variables."""
-        few = [at for at in self.sheet.cells if at and 1 < self.sheet.cells[at].nunique() <= 20]
+        values = self.sheet.cells.nunique()
+        few = [
+            at for at in self.sheet.own[1:] if 1 < values[at] <= min(20, len(self.sheet.cells) / 2)
+        ]
         if few:
             yield Candidate({"unit": self._named([0]), "variables": self._named(few[:_FEW])})
 

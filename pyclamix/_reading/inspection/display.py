@@ -137,9 +137,9 @@ def _try_candidates(found: Inspection) -> None:
             continue
         for reading in readings:
             # The same counts may be reached in two ways, or be divided into variables.
-            shape, total = reading.data.values.shape, reading.data.weights.sum().round()
-            if min(shape) > 1:
-                distinct.setdefault((shape, total), reading)
+            values, total = reading.data.values, reading.data.weights.sum().round()
+            if np.ptp(values, axis=0).max() > 1e-9:  # or there is nothing to cluster
+                distinct.setdefault((values.shape, total), reading)
         found.readings = list(distinct.values())[:_MOST_READINGS]
         is_first = len(distinct) == len(readings) == 1 and found.readings[0] is reading
         found.sure = is_first and trial.is_beyond_doubt(file, candidate, reading)
