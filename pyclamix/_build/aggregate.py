@@ -52,8 +52,9 @@ def aggregate(
             list the categories; edges such as [0, 20, 65, inf] make the classes [0,20),
             [20,65), [65,inf); a whole number makes that many classes by the records' quantiles.
             The `coding` of an earlier result applies its categories, and supplies its `unit`,
-            `weight` and `type` where those are not given. A name such as "sex=gndr*" pools the
-            columns that the pattern matches, as in a household grid, and skips missing slots.
+            `weight` and `type` where those are not given. A name such as "sex=gndr*",
+            "sex=gndr:gndr13" or "sex=a+b" pools columns, as in a household grid, and skips
+            missing slots.
         weight: The column with a record's weight, or several to multiply. `[]` means none.
         missing: Codes that stand for a missing value: for all variables, or by variable.
             Missing values are counted in a last category, "NA".
@@ -61,8 +62,8 @@ def aggregate(
         alpha: As in `create_symData`.
         drop_empty: Leave out units whose records all have weight 0, instead of refusing them.
         totals: Where the weights are counts, as in a published table, what to do about values
-            and units that are sums of others: "warn", "drop" them, or "keep" not to look. A
-            Dask DataFrame is not searched.
+            and units that are sums of others: "warn", "drop" those that are proven, or "keep"
+            not to look. A Dask DataFrame is not searched.
 
     Returns:
         A SymData, whose `coding` holds the categories.

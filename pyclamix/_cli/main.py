@@ -219,7 +219,7 @@ def cluster(
 
     The input is one table of counts per variable, a workbook with a sheet per variable, or an R
     file. With --category it is a long table. With --variables or --bins it is a file of records,
-    or a folder of Parquet records. `pyclamix inspect FILE` suggests the options.
+    or a folder of Parquet records. `pyclamix inspect FILE` offers options.
     """
     settings = Settings.of(locals())
     from pyclamix._cli import commands

@@ -51,7 +51,7 @@ def read_records(
 
     Args:
         path: The file, or a DataFrame.
-        columns: The columns to read, by name, run or pattern. By default all.
+        columns: The columns to read, by name, position, run or pattern. By default all.
         text: Columns to keep as they are written, such as identifiers. Where SPSS or Stata
             labels only some of their values, those get the labels.
         numeric: Columns that must be numbers. They keep their codes instead of labels.

@@ -2,8 +2,8 @@
 
 Among all subsets of rounded, smooth rows some always add up, so a matching subset proves nothing.
 A total's parts must be all the other rows, or stand together: as they are listed, or in the order
-of a code. The numbers must then show more than chance would. The thresholds are set by the
-error rates that `benchmarks/totals.py` measures.
+of a code. The numbers must then show more than chance would. The thresholds were chosen on
+seeded tables, and `benchmarks/totals.py` measures their error rates on others.
 """
 
 from __future__ import annotations
