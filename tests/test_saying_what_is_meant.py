@@ -196,8 +196,9 @@ def test_durations_in_a_workbook_and_decimals_in_parquet():
     assert is_counts(cx.read_table("t.parquet"))
 
 
-def test_times_of_day_still_name_units():
-    assert list(cx.read_table(file("at,a,b\n7:00,1,2\n8:00,5,9\n")).index) == ["7:00", "8:00"]
+def test_times_of_day_still_name_units_but_could_be_durations():
+    with pytest.warns(cx.DataWarning, match="read the numbers in 'at' as the units' names"):
+        assert list(cx.read_table(file("at,a,b\n7:00,1,2\n8:00,5,9\n")).index) == ["7:00", "8:00"]
 
 
 @pytest.mark.parametrize("header", ["town,0-14,15-64,65+", "town,0,15,30"])

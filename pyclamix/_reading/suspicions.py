@@ -9,7 +9,7 @@ import pandas as pd
 from pyclamix._build import ledger
 from pyclamix._build.names import clean
 from pyclamix._build.totals.find import CALLED_TOTAL
-from pyclamix._reading.numbers import is_missing, is_number
+from pyclamix._reading.numbers import is_count, is_missing, is_number
 from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -37,7 +37,7 @@ def warn_of_counts_as_names(sheet: Sheet, columns: list[int]) -> None:
         # Under no title, row numbers are the rule.
         rising = numbers.is_monotonic_increasing and (len(cells) > 9 or not sheet.header[at])
         coded = rising or cells.str.match("0[0-9]").any() or names_units(sheet.header[at])
-        if cells.map(is_number).mean() > 0.7 and not coded:
+        if cells.map(is_count).mean() > 0.7 and not coded:
             reason = f"read the numbers in {sheet.address(at)!r} as the units' names"
             remedy = ("if they are counts, pass ", Argument("unit", False))
             warn(reason, place=sheet.source, remedy=remedy)

@@ -63,8 +63,8 @@ def read_table(
             first column of names.
         columns: A wide table's columns of counts: names, positions such as "#3", runs
             "first:last", and patterns with ``*`` and ``?``. By default all the others. For
-            `read_tables`, ``"men=*_MALE"`` or
-            ``{"men": "*_MALE"}`` makes a variable, whose categories are what the pattern matched.
+            `read_tables`, ``"men=*_MALE"`` or ``{"men": "*_MALE"}`` makes a variable, whose
+            categories are what the pattern matched.
         where: The rows to keep: by column a value or a list of them, or conditions such as
             "year=2020". They may have != < <= > >=, and ~ or !~ for a regular expression.
         category: A long table's column of categories.
