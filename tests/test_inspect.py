@@ -65,6 +65,13 @@ CASES = {
     "with a total": (with_total(MEN), [MEN], True),
     "long": (LONG, [MEN, WOMEN], True),
     "long by year": (pd.concat({2010: LONG + 9, 2020: LONG}, names=["at"]), [MEN, WOMEN], False),
+    "long with a dimension to sum over": (
+        pd.concat({"urban": LONG[48:] - 20, "rural": 0 * LONG[48:] + 20}, names=["area"]).swaplevel(
+            0, 1
+        ),
+        [MEN, WOMEN],
+        False,
+    ),
     "stacked": (
         pd.concat(map(with_total, [MEN, WOMEN]), axis=1, keys=["M", "F"]),
         [MEN, WOMEN],

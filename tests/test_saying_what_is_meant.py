@@ -146,6 +146,21 @@ def test_units_in_columns():
         cx.read_table(file("age,a,b\n0-14,1,-2\n15+,3,4\n"), transpose=True)
 
 
+def test_rows_are_chosen_before_the_turn_and_repeated_names_cost_no_unit():
+    years = pd.concat({2010: COUNTS.T + 1, 2020: COUNTS.T}, names=["year", "age"])
+    table = cx.read_table(file(years.to_csv()), transpose=True, where=["year=2020", "#1!=Arnby"])
+    assert np.array_equal(table, COUNTS[1:])
+    repeated = file(years.droplevel("year").to_csv())
+    assert is_counts(cx.read_table(repeated, transpose=True, columns="#5:#7"))
+
+
+def test_counts_that_rise_from_year_to_year_are_no_codes():
+    table = COUNTS.set_axis(pd.Index(range(2001, 2013), name="year"))
+    table["0-14"] = np.sort(table["0-14"])
+    assert cx.read_table(file(table.to_csv())).shape == (12, 3)
+    assert cx.inspect_file("t.csv").readings[0]["variables"]["t"]["categories"] == list(COUNTS)
+
+
 def test_rows_for_the_same_cell_are_summed_on_request():
     long = COUNTS.stack().rename_axis(["town", "age"]).rename("n").reset_index()
     parts = pd.concat([long.assign(n=long.n - 100), long.assign(n=50), long.assign(n=50)])

@@ -59,6 +59,14 @@ def warn_of_look_alikes(names: Iterable[str], place: str, what: str = "categorie
         )
 
 
+YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
+
+
+def are_years(names: Sequence[str]) -> bool:
+    """Also as in 2020-Q1 or POP2020."""
+    return sum(bool(YEAR.search(name)) for name in names[:100]) > 0.8 * len(names[:100])
+
+
 class Band(NamedTuple):
     prefix: str  # bands are comparable only under one prefix, such as "men/"
     low: float

@@ -127,6 +127,10 @@ def text_cells(column: pd.Series, *, counts: bool = False) -> Flags:
     return np.array([*(not (number(v) or nothing(v)) for v in values.tolist()), False])[codes]
 
 
+def is_text(column: pd.Series) -> bool:
+    return bool(text_cells(column, counts=True).mean() > 0.5)
+
+
 def holds_words(column: pd.Series) -> bool:
     """Whether a column has names or remarks, and cannot be faulty counts."""
     if is_typed(column):

@@ -185,9 +185,12 @@ def _chosen(sheet: Sheet, selection: Selection, options: Options) -> tuple[Sheet
     """The sheet with only the wanted rows, and the roles of its columns."""
     long = bool(selection.category)
     sheet = reshaping.without_sections(sheet, long)
-    if selection.transpose:
-        sheet = reshaping.transposed(sheet)
     conditions = where.conditions(selection.where, sheet)
+    if selection.transpose:
+        # A column's name is gone after the turn, and a position means one in the turned table.
+        earlier = [one for one in conditions if sheet.find(one.column) and one.column[:1] != "#"]
+        sheet = reshaping.transposed(where.chosen(sheet, earlier, options.decimal))
+        conditions = [one for one in conditions if one not in earlier]
     sheet = where.chosen(sheet, conditions, options.decimal)
     filtered = [sheet.column(one.column) for one in conditions]
     guessed_header = options.header is None and not selection.transpose

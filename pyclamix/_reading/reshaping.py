@@ -60,11 +60,12 @@ def transposed(sheet: Sheet) -> Sheet:
 
 
 def _naming_columns(sheet: Sheet) -> list[int]:
-    """The first column, any of text after it, and as many more as it takes to tell rows apart."""
+    """The first column, and the next ones while they hold text, years or ages."""
     stub = [0]
     for at in sheet.own[1:]:
-        is_text = numbers.holds_words(sheet.cells[at])
-        if not is_text and not sheet.cells[stub].duplicated().any():
+        column = sheet.cells[at]
+        is_needed = sheet.cells[stub].duplicated().any() and 2 * column.nunique() <= len(column)
+        if not (is_needed or numbers.is_text(column)):
             break
         stub.append(at)
     return stub

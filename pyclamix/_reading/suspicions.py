@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._build import ledger
-from pyclamix._build.names import clean
+from pyclamix._build.names import are_years, clean
 from pyclamix._build.totals.find import CALLED_TOTAL
 from pyclamix._reading.numbers import is_count, is_missing, is_number
 from pyclamix._reading.sheet import Sheet, as_texts
@@ -49,7 +49,8 @@ def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
     odd = (sample % 1 > 0).mean() > 0.5
     odd &= (sample % 1 == 0).all().mean() > 0.7
     if wide:
-        rising = sample.diff().iloc[1:].gt(0).all()
+        # From year to year, counts rise too.
+        rising = sample.diff().iloc[1:].gt(0).all() & (not are_years(sample.index))
         years = sample.isin(range(1900, 2100)).all()
         leading = (rising | years).cummin()
         odd |= leading & ~leading.all()

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
-from pyclamix._build.titles import Names
 from pyclamix._build import ledger
+from pyclamix._build.titles import Names
 from pyclamix._data.layout import numbered
 from pyclamix._reading.formats import Source, examined, open_file
 from pyclamix._reading.pivot import Table, tables_of
@@ -165,7 +165,7 @@ def load(
         return stored.chosen(sheets, str(path), selection)
 
     if len(files) > 1 and files[0].stat().st_size > _LARGE:
-        with ThreadPoolExecutor(2, initializer=ledger.join, initargs=[ledger.current()]) as pool:
+        with ThreadPoolExecutor(2, initializer=ledger.join, initargs=(ledger.current(),)) as pool:
             found = list(pool.map(read, sources))
     else:  # so that warnings point at the caller's line
         found = list(map(read, sources))

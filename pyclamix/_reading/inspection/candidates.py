@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._build.names import YEAR, are_years
+from pyclamix._build.totals.find import CALLED_TOTAL
 from pyclamix._reading import reshaping
 from pyclamix._reading.inspection import distributions, structure
-from pyclamix._reading.inspection.structure import YEAR, Dimension, are_years, is_scale, is_whole
+from pyclamix._reading.inspection.structure import Dimension, is_scale, is_whole
 from pyclamix._reading.sheet import Sheet, natural_key
 
 Arguments = dict[str, Any]
@@ -106,30 +108,34 @@ class _Table:
         return [self.sheet.address(at) for at in columns]
 
     def _candidate(self, named: Arguments, further: list[Dimension], used: list[int]) -> Candidate:
-        """A further dimension gives the variables, or is held at one of its values."""
+        """A further dimension gives the variables, is summed over, or is held at one value."""
         roles: Arguments = named | {"by": [], "where": []}
         for one in further:
             key = structure.of_column(self.sheet, one.columns[-1])
             sums = np.bincount(key.codes, np.nan_to_num(self.amounts[self.counts[0]]))
             # Counts and their per cents are far apart, unlike men and women.
-            comparable = one.size <= _FEW and sums.max() < 10 * sums.min()
-            if comparable and one.kind != "time" and not roles["by"]:
+            are_parts = one.kind != "time" and sums.max() < 100 * sums.min()
+            # A total is the largest, and as large as the others together.
+            has_total = abs(sums.max() / sums.sum() - 0.5) < 0.02
+            if are_parts and one.size <= _FEW and not roles["by"]:
                 roles["by"] = self._named(one.columns)
-            else:  # its total, if it has one, has the largest sum
+            elif are_parts and not has_total and not any(map(CALLED_TOTAL.fullmatch, key.names)):
+                roles["duplicates"] = "sum"
+            else:
                 value = _latest(key) if one.kind == "time" else key.names[sums.argmax()]
                 roles["where"].append(f"{self.sheet.address(key.columns[0])}={value}")
-        return Candidate(roles, set(used) >= set(self.finest), self._finest_codes())
+        return Candidate(roles, set(used) >= set(self.finest), self._finest_codes(named["unit"]))
 
-    def _finest_codes(self) -> list[str]:
+    def _finest_codes(self, unit: Any) -> list[str]:
         """Where most units have codes of one length, the others are often groups of them."""
-        units = max((one.size for one in self.dimensions), default=0)
+        units = self.sheet.cells[self.sheet.column(unit[-1])].nunique() if unit else 0
         for key in self.keys:
             codes = pd.Index(key.names)
             lengths = codes.str.len().value_counts(normalize=True)
             # U1 to U99 only number the units.
             letters = codes.str.extract(r"^([A-Z]+)[A-Z\d_]*$", expand=False)
             are_codes = letters.notna().mean() > 0.9 and letters.nunique() > 1
-            if are_codes and key.size > 0.7 * units and 0.5 < lengths.max() < 1:
+            if are_codes and 0.7 * units < key.size <= units and 0.5 < lengths.max() < 1:
                 return [f"{self.sheet.address(key.columns[0])}~.{{{lengths.idxmax()}}}"]
         return []
 

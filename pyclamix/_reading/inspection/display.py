@@ -34,7 +34,7 @@ _NOT_SURE = "Not sure: hold what was read against what you know of the data. The
 
 def _column(sheet: Sheet, at: int) -> str:
     codes, names = sheet.names(at)
-    kind = "text" if numbers.holds_words(sheet.cells[at]) else "numbers"
+    kind = "text" if numbers.is_text(sheet.cells[at]) else "numbers"
     gaps = np.bincount(codes) @ [numbers.is_gap(name) for name in names]
     shown = listing([shortened(name, 20) for name in names[:4]])
     title = shortened(sheet.header[at], 36)
@@ -71,7 +71,7 @@ class Inspection:
         given = vars(self.file.options) | {"codes": None}
         if lines := self.file.options.header_lines():
             given["header"] = ":".join(map(str, dict.fromkeys(lines)))
-        words: list[str] = []
+        words: list[Any] = []
         for name, values in (given | reading.arguments).items():
             flag = f"--{name.replace('_', '-')}"
             for value in values if isinstance(values, list) else [values] * (values is not None):

@@ -118,7 +118,10 @@ def as_option(sheet: Sheet, family: list[Group]) -> list[str]:
 
 
 def as_columns(sheet: Sheet, columns: Sequence[int]) -> str:
-    first, last = columns[0], columns[-1]
-    if last - first + 1 == len(columns):
-        return f"{sheet.address(first)}:{sheet.address(last)}"
-    return ",".join(map(sheet.position, columns))
+    """One run by its names; several, or names with line breaks, by their positions."""
+    runs = np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)
+    named = f"{sheet.address(columns[0])}:{sheet.address(columns[-1])}"
+    if len(runs) == 1 and named.isprintable():
+        return named
+    ends = (dict.fromkeys([run[0], run[-1]]) for run in runs)
+    return ",".join(":".join(map(sheet.position, pair)) for pair in ends)

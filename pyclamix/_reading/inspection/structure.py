@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.names import band
+from pyclamix._build.names import are_years, band
 from pyclamix._reading import numbers
 from pyclamix._reading.sheet import Sheet, filled_down
 from pyclamix._utils.arrays import Floats, Ints
 
-YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
+_RANGE = re.compile(r"\d ?[-–~〜～] ?\d")  # in any language
 
 
 class Dimension(NamedTuple):
@@ -47,15 +47,13 @@ def is_scale(names: list[str]) -> bool:
     lows = np.array([lower_end(name) for name in names])
     # Ages start at 0 or with "under 1", where codes start at 1.
     are_ages = np.isfinite(lows).mean() > 0.8 and 2 <= (lows <= 1).sum() <= 2 + len(lows) / 20
-    return bool(are_ages or 2 * sum(bool(band(name)) for name in names) > len(names))
+    return bool(
+        are_ages or 2 * sum(bool(band(name) or _RANGE.search(name)) for name in names) > len(names)
+    )
 
 
 def is_whole(values: Floats) -> bool:
     return not (values % 1 > 0).any()
-
-
-def are_years(names: Sequence[str]) -> bool:
-    return sum(bool(YEAR.search(name)) for name in names[:100]) > 0.8 * len(names[:100])
 
 
 def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Floats]]:
@@ -72,6 +70,7 @@ def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Float
     for at in numeric:
         before_names = at < first_names < numeric[-1]
         if before_names or _is_code(at, amounts[at], leading):
+            leading &= not are_years(sheet.names(at)[1])  # from year to year, counts rise too
             del amounts[at]
         else:
             leading = False

@@ -80,12 +80,15 @@ def readings_of(file: Opened, candidate: Candidate) -> Iterator[Reading]:
     """Where units or categories may be totals, first without them and then with them."""
     arguments = candidate.arguments
     reading = _mended(file, arguments)
-    conditions = []
-    for role, what in [("category", "categories"), ("unit", "units"), ("unit", "rows")]:
-        columns, names = arguments.get(role) or [], reading.doubts.get(what, [])
-        if len(columns) == 1 and len(names) <= _MOST_NAMES:
-            conditions += [f"{columns[0]}!={name}" for name in dict.fromkeys(names)]
-    if conditions := [*candidate.finest_units] or conditions:
+
+    def without(role: str, *doubts: str) -> list[str]:
+        columns = arguments.get(role) or []
+        names = {name: None for what in doubts for name in reading.doubts.get(what, [])}
+        few = len(columns) == 1 and len(names) <= _MOST_NAMES
+        return [f"{columns[0]}!={name}" for name in names if few]
+
+    units = candidate.finest_units or without("unit", "units", "rows")
+    if conditions := [*without("category", "categories"), *units]:
         yield _mended(file, arguments | {"where": arguments["where"] + conditions})
     yield reading
 
