@@ -7,7 +7,6 @@ it all, and so gives the same cells or the place of the fault.
 
 from __future__ import annotations
 
-import csv
 import io
 import os
 import re
@@ -157,13 +156,8 @@ class _Body:
         countable = self.sep != " " and not self._has(b'"')
         if countable and separators == len(self.lines) * (self.width - 1):
             return False
-        lines = io.TextIOWrapper(io.BytesIO(self.content[self.start :]), "utf-8", newline="")
-        rows = csv.reader(
-            map(str.strip, lines) if self.sep == " " else lines,
-            delimiter=self.sep,
-            skipinitialspace=True,
-        )
-        return bool(set(map(len, rows)) - {0, self.width})
+        rows = text.rows_of(self.content[self.start :].decode(), self.sep)
+        return any(0 < len(cells) != self.width for _, cells in rows)
 
 
 def _start_of(content: bytes, line: int) -> int:
@@ -232,13 +226,14 @@ def _compiled(content: bytes, breaks: int, layout: Layout, name: str, decimal: A
     )
     try:
         cells = body.cells(whole, fractions, words, gaps)
+        ends_blank = is_blank(cells[width - 1]).any()
+        if ends_blank and body.has_short_rows():
+            return None
     except ValueError:
         return None
     if not all(is_blank(cells[at]).all() for at in range(len(layout.titles), width)):
         return None
-    if is_blank(cells[width - 1]).any():
-        if body.has_short_rows():
-            return None
+    if ends_blank:
         empty = cells.index[is_blank(cells[0])]
         written = body.texts(list(range(width))).loc[empty] if len(empty) else cells.iloc[:0]
         cells = cells.drop(empty[np.all([is_blank(written[at]) for at in written], axis=0)])

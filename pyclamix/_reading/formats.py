@@ -41,6 +41,7 @@ _STARTS = {
     "bz2": rb"BZh\d1AY",
     "lzma": rb"\xfd7zXZ",
 }
+_COMPRESSED = ("gzip", "bz2", "lzma")
 _SUFFIXES = {
     ".rds": "R",
     ".rda": "R",
@@ -97,7 +98,7 @@ def kind_of(path: Path, source: str) -> str:
         start = file.read(600)
     named = "R" if path.name.lower() == ".rdata" else _SUFFIXES.get(path.suffix.lower())
     kind = next((kind for kind, sign in _STARTS.items() if re.match(sign, start, re.S)), named)
-    if kind in ("gzip", "bz2", "lzma") and named == "R":
+    if kind in _COMPRESSED and named == "R":
         return "R"
     if kind == "workbook" and start.startswith(b"PK") and zipfile.is_zipfile(path):
         with containers.damage(source, "zip"), zipfile.ZipFile(path) as archive:
@@ -157,7 +158,7 @@ def open_file(
 def _open(
     path: Path, kind: str, source: str, name: str, options: Options, long: bool, depth: int = 0
 ) -> list[Sheet] | SymData:
-    if kind in ("zip", "gzip", "bz2", "lzma"):
+    if kind == "zip" or kind in _COMPRESSED:
         return _unpack(path, kind, source, name, options, long, depth)
     used = (*_OPTIONS.get(kind, ()), "decimal", "codes")
     options.warn_unless_among(used, source, f"{kind} files")

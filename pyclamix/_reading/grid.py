@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyclamix._build.names import clean
 from pyclamix._build.titles import SEE_INSPECT
-from pyclamix._reading.numbers import is_count, is_gap, is_number
+from pyclamix._reading.numbers import is_count, is_number, is_word
 from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -26,16 +26,19 @@ def _filled(cells: list[Any]) -> list[int]:
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
     columns = zip_longest(*(cells for _, cells in rows[:_SAMPLE]), fillvalue="")
-    others = ([cell for cell in cells if not is_count(cell)] for cells in columns)
     return [
         at
-        for at, cells in enumerate(others)
-        if len(rows[:_SAMPLE]) - len(cells) > sum(not is_gap(cell) for cell in cells)
+        for at, cells in enumerate(columns)
+        if sum(map(is_count, cells)) > sum(map(is_word, cells))
     ]
 
 
 def _texts_among(cells: list[Any], columns: list[int]) -> int:
-    return sum(at < len(cells) and not (is_count(cells[at]) or is_gap(cells[at])) for at in columns)
+    return sum(at < len(cells) and is_word(cells[at]) for at in columns)
+
+
+def _first_text(cells: list[Any]) -> str:
+    return clean(cells[_filled(cells)[0]])
 
 
 def _is_comment(cells: list[Any]) -> bool:
@@ -43,7 +46,7 @@ def _is_comment(cells: list[Any]) -> bool:
 
 
 def _is_prose(cells: list[Any]) -> bool:
-    first = clean(cells[_filled(cells)[0]])
+    first = _first_text(cells)
     return first.startswith(("#", "*", "©")) or ": " in first or first.count(" ") > 5
 
 
@@ -51,11 +54,7 @@ def _find_header(rows: list[Row]) -> int:
     counts = [0 if _is_comment(cells) else len(_filled(cells)) for _, cells in rows[:_SAMPLE]]
     typical = median_high([count for count in counts if count > 1] or [1])
     # One cell fewer will do: the corner above the units' names is often empty or absent.
-    at = (
-        next(at for at, count in enumerate(counts) if count >= max(typical - 1, 1))
-        if any(counts)
-        else 0
-    )
+    at = next((at for at, count in enumerate(counts) if count >= max(typical - 1, 1)), 0)
     # A header's lower row is sparse too, if several columns name the units: it is no title.
     numeric = _numeric_columns(rows[at + 1 :]) if at and counts[at - 1] > 2 else []
     above = rows[at - 1][0] + 1 == rows[at][0] and not _texts_among(rows[at][1], numeric)
@@ -94,7 +93,7 @@ def _without_notes(body: list[Row], width: int, place: str) -> list[Row]:
         if line > body[at - 1][0] + 1 and (unlike or len(_filled(cells)) == 1):
             return body[:at]
         if unlike:
-            first = clean(cells[_filled(cells)[0]])
+            first = _first_text(cells)
             warn(f"{place} {line}: read {first[:60]!r} and all below it as notes, not as data")
             return body[:at]
     return body
@@ -127,6 +126,7 @@ class Layout(NamedTuple):
 
     source: str
     sep: str | None  # None for a spreadsheet
+    word: str  # "row" there, and "line" in text
     header: list[Row]
     levels: list[list[str]]
     titles: list[str]
@@ -135,10 +135,6 @@ class Layout(NamedTuple):
     @property
     def header_lines(self) -> tuple[int, int]:
         return self.header[0][0], self.header[-1][0]
-
-    @property
-    def word(self) -> str:
-        return "row" if self.sep is None else "line"
 
     @property
     def width(self) -> int:
@@ -186,7 +182,7 @@ def find_layout(
     if _is_row_of_units(body, titles):
         warn(f"skipped {word} {body.pop(0)[0]} as a row of units of measure", place=source)
     body = _without_notes(body, min(len(titles), max(usual, 2)), f"{source}, {word}")
-    return Layout(source, sep, rows[at:end], levels, titles, body)
+    return Layout(source, sep, word, rows[at:end], levels, titles, body)
 
 
 def cells_of(layout: Layout) -> pd.DataFrame:

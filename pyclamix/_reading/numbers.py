@@ -99,6 +99,11 @@ def is_missing(cell: Any) -> bool:
     return cell.strip() in MISSING if isinstance(cell, str) else pd.isna(cell) is True
 
 
+def is_word(cell: Any) -> bool:
+    """Whether a cell is neither a count nor a gap."""
+    return not (is_count(cell) or is_gap(cell))
+
+
 def is_typed(column: pd.Series) -> bool:
     return column.dtype.kind in "fiub"
 

@@ -16,7 +16,7 @@ from pyclamix._build.titles import SEE_INSPECT
 from pyclamix._reading import numbers, reshaping, roles, where
 from pyclamix._reading.records import to_frame
 from pyclamix._reading.roles import Roles, Selection
-from pyclamix._reading.sheet import Options, Sheet, as_texts, filled_down
+from pyclamix._reading.sheet import Options, Sheet, as_texts, filled_down, merged
 from pyclamix._utils.arrays import Flags, Floats, Ints
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -82,8 +82,7 @@ def _key(sheet: Sheet, columns: list[int], what: str, fill: bool) -> _Key:
             size = len(names)
             codes, pairs = pd.factorize(key.codes * size + codes)
             joined = [f"{key.names[pair // size]} {names[pair % size]}" for pair in pairs.tolist()]
-            merged, distinct = pd.factorize(np.array(joined, dtype=object))
-            codes, names = merged[codes], distinct.tolist()
+            codes, names = merged(codes, joined)
         key = _Key(codes, names)
     return key
 

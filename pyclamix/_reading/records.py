@@ -14,7 +14,7 @@ import pandas as pd
 
 from pyclamix._build.fit_coding import warn_of_unmet_codes
 from pyclamix._build.names import clean
-from pyclamix._data.coding import as_decimals, without_codes
+from pyclamix._data.coding import without_codes
 from pyclamix._reading import numbers, suspicions, where
 from pyclamix._reading.formats import Source, open_file
 from pyclamix._reading.sheet import Header, Options, Sheet, as_texts
@@ -160,16 +160,11 @@ def _is_code(sheet: Sheet, at: int, codes: list[str], met: set[str]) -> Flags:
 
     The codes that it holds, or that its labels know, are added to `met`.
     """
-    positions, values = pd.factorize(as_decimals(sheet.cells[at]))
-    labels = sheet.labels.get(at, {})
-    met.update(clean(known) for pair in labels.items() for known in pair)
-    found = []
-    for value in values.tolist():
-        text = clean(value)
-        spellings = {text, re.sub(r"[.,]00?$", "", text), clean(labels.get(value, text))}
-        met.update(hits := spellings.intersection(codes))
-        found.append(bool(hits))
-    return np.array([*found, False])[positions]
+    met.update(map(clean, chain(*sheet.labels.get(at, {}).items())))
+    positions, spellings = sheet.spellings(at)
+    hits = [{text, re.sub(r"[.,]00?$", "", text), label} & {*codes} for text, label in spellings]
+    met.update(*hits)
+    return np.array(list(map(bool, hits)))[positions]
 
 
 def _reads_as_numbers(column: pd.Series) -> bool:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -124,24 +123,25 @@ def _default_unit(sheet: Sheet, free: list[int], chosen: bool) -> tuple[list[int
     return [at], []
 
 
+def _entries(sheet: Sheet, columns: Columns) -> Iterator[tuple[str, Names]]:
+    """The option `columns` as pairs of a variable's name, which may be empty, and its columns."""
+    if isinstance(columns, Mapping):
+        yield from columns.items()
+        return
+    for entry in [] if columns is None else map(str, np.ravel(np.array(columns, dtype=object))):
+        try:
+            sheet.choose(entry)  # a column's own name wins, even if it holds an =
+            yield "", entry
+        except InputError:
+            for part in re.split(",(?=[^,=]+=)", entry):
+                name, _, pattern = part.partition("=")
+                yield (name.strip(), pattern) if pattern else ("", part)
+
+
 def _groups(sheet: Sheet, columns: Columns, keys: list[int]) -> dict[str, dict[int, str]]:
     """The variables that the option `columns` asks for. Its patterns pass over the key columns."""
-    entries: list[tuple[str, Names]] = []
-    if isinstance(columns, Mapping):
-        entries = list(columns.items())
-    for entry in [] if entries or columns is None else np.ravel(np.array(columns, dtype=object)):
-        if "=" not in str(entry):
-            entries.append(("", str(entry)))
-            continue
-        with suppress(InputError):  # a column's own name wins
-            sheet.choose(entry)
-            entries.append(("", entry))
-            continue
-        for part in re.split(",(?=[^,=]+=)", entry):
-            name, _, pattern = part.partition("=")
-            entries.append((name.strip(), pattern) if pattern else ("", part))
     groups: dict[str, list[tuple[int, str]]] = {}
-    for name, names in entries:
+    for name, names in _entries(sheet, columns):
         groups.setdefault(name, []).extend(
             (at, (name and matched) or sheet.header[at])
             for at, matched in sheet.choose(names)
@@ -178,15 +178,15 @@ def _check_header(sheet: Sheet, columns: dict[int, str], guessed: bool) -> None:
 
 def _long_counts(sheet: Sheet, selection: Selection, keys: list[int], free: list[int]) -> list[int]:
     if selection.count:
-        return [
-            at for at, matched in sheet.choose(selection.count) if not matched or at not in keys
-        ]
+        return list(_groups(sheet, {"": selection.count}, keys)[""])
+    if sheet.count is not None:
+        return [sheet.count]
     counted = [at for at in free if not numbers.holds_words(sheet.cells[at])]
-    if sheet.count is None and len(counted) != 1:
+    if len(counted) != 1:
         remedy = ("name the counts with ", Argument("count"))
         names = listing([sheet.header[at] for at in counted]) or "no further column"
         raise InputError(f"there are numbers in {names}", place=sheet.source, remedy=remedy)
-    return counted if sheet.count is None else [sheet.count]
+    return counted
 
 
 def _unit(sheet: Sheet, selection: Selection, free: list[int]) -> tuple[list[int], list[int]]:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from pyclamix._build.names import clean
 from pyclamix._build.titles import Titles
+from pyclamix._data.coding import as_decimals
 from pyclamix._utils.arrays import Flags, Ints
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -72,6 +73,12 @@ def is_blank(column: pd.Series) -> Flags:
     return (column.isna() if column.dtype.kind in "fiub" else as_texts(column) == "").to_numpy()
 
 
+def merged(codes: Ints, names: list[str]) -> tuple[Ints, list[str]]:
+    """Positions among names, with equal names made one."""
+    positions, distinct = pd.factorize(np.array(names, dtype=object))
+    return positions[codes], distinct.tolist()
+
+
 def filled_down(codes: Ints, names: list[str]) -> tuple[Ints, list[str]]:
     """A name is often written only once above its rows. The first row must have one."""
     codes, kept = pd.factorize(pd.Series(codes).mask(codes == names.index("")).ffill())
@@ -120,14 +127,16 @@ class Sheet(Titles):
                 f"left out the column(s) {listing(names)}, which hold no counts", place=self.source
             )
 
+    @property
+    def _all_lines(self) -> pd.Index:
+        return self.cells.index if self.lines is None else self.lines
+
     def row_numbers(self) -> Ints:
         """Each row's place among all rows of the file, from 1, by which it can be joined back."""
-        lines = self.cells.index if self.lines is None else self.lines
-        return lines.get_indexer(self.cells.index) + 1
+        return self._all_lines.get_indexer(self.cells.index) + 1
 
     def only(self, rows: Flags) -> Sheet:
-        lines = self.cells.index if self.lines is None else self.lines
-        return self if rows.all() else replace(self, cells=self.cells[rows], lines=lines)
+        return self if rows.all() else replace(self, cells=self.cells[rows], lines=self._all_lines)
 
     def having(self, columns: dict[int, Any]) -> Sheet:
         """With other cells in some columns."""
@@ -159,10 +168,13 @@ class Sheet(Titles):
         codes, values = pd.factorize(self.cells[at], use_na_sentinel=False)
         labels, cells = self.labels.get(at), values.tolist()
         names = list(map(clean, [labels.get(cell, cell) for cell in cells] if labels else cells))
-        if names == cells:
-            return codes, names
-        merged, distinct = pd.factorize(np.array(names, dtype=object))
-        return merged[codes], distinct.tolist()
+        return (codes, names) if names == cells else merged(codes, names)
+
+    def spellings(self, at: int) -> tuple[Ints, list[tuple[str, str]]]:
+        """A column as positions among its values, each as text and as its label."""
+        codes, values = pd.factorize(as_decimals(self.cells[at]), use_na_sentinel=False)
+        labels = self.labels.get(at, {})
+        return codes, [(clean(value), clean(labels.get(value, value))) for value in values.tolist()]
 
 
 def from_frame(source: str, name: str, frame: pd.DataFrame) -> Sheet:

@@ -12,7 +12,6 @@ import pandas as pd
 
 from pyclamix._build import ledger
 from pyclamix._build.names import clean, matching
-from pyclamix._data.coding import as_decimals
 from pyclamix._reading import numbers
 from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.arrays import Flags
@@ -82,9 +81,7 @@ def _matches(condition: Condition, sheet: Sheet, at: int) -> Flags:
     except re.error as error:
         reason = f"has a faulty regular expression, {condition.value!r}: {error}"
         raise InputError(reason, parameter="where") from None
-    codes, values = pd.factorize(as_decimals(sheet.cells[at]), use_na_sentinel=False)
-    labels = sheet.labels.get(at, {})
-    spellings = ({clean(value), clean(labels.get(value, value))} for value in values.tolist())
+    codes, spellings = sheet.spellings(at)
     return np.array([any(map(expression.fullmatch, texts)) for texts in spellings], bool)[codes]
 
 
