@@ -120,5 +120,7 @@ def untrue_tables(seed):
     yield "a total with unlisted parts", pd.concat([short, table])
     yield "a column of incomes", table.assign(income=rng.integers(900, 4000, len(table)))
     yield "a band that overlaps", table.assign(**{"15-64": table.iloc[:, 3:13].sum(axis=1) - 99})
+    yield "a row of averages", pd.concat([table, table.mean().round().to_frame("Norland").T])
+    yield "cumulated counts", table.cumsum(axis=1)
     per_cent = (100 * pd.concat([shares, shares.mean().to_frame("Norland").T])).round()
     yield "a total among per cents", per_cent

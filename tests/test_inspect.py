@@ -1,6 +1,7 @@
 """`inspect` offers readings that run as shown, and is seldom sure. All tables are made up."""
 
 import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -144,3 +145,11 @@ def test_points_between_thousands_are_tried_as_such(tmp_path):
     (tmp_path / "t.csv").write_text((MEN * 10).map("{:,}".format).to_csv(sep=";").replace(",", "."))
     found = cx.inspect_file(tmp_path / "t.csv")
     assert shown(found.readings[0]) == figures(MEN * 10) and not found.sure
+
+
+def test_the_table_in_an_archive_of_several_is_named(tmp_path):
+    with zipfile.ZipFile(tmp_path / "t.zip", "w") as archive:
+        archive.writestr("men.csv", MEN.to_csv())
+        archive.writestr("other.csv", OTHER.to_csv())
+    [reading, *_] = cx.inspect_file(tmp_path / "t.zip").readings
+    assert shown(reading) == figures(MEN) and reading["options"][:2] == ["--sheet", "men.csv"]

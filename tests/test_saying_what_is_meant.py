@@ -228,7 +228,9 @@ def test_a_repeated_header(header, rows):
     assert table.iloc[:, 0].tolist() == list(range(rows, 0, -1))
 
 
-@pytest.mark.parametrize("units", [",persons,persons,persons", "name,[people],[people],(in 1000)"])
+@pytest.mark.parametrize(
+    "units", [",persons,persons,persons", "name,[people],[people],(in 1000)", "unit,%,%,%"]
+)
 def test_a_row_of_units_of_measure(units):
     with pytest.warns(cx.DataWarning, match="skipped line 2 as a row of units"):
         assert is_counts(cx.read_table(file(TEXT.replace("\n", f"\n{units}\n", 1))))
@@ -266,3 +268,64 @@ def test_a_labelled_number_far_from_the_others_gets_a_warning():
     with pytest.warns(cx.DataWarning, match="read '999 .Not available.' in 'age' as numbers"):
         cx.read_records("t.sav", numeric=["age"])
     assert cx.read_records("t.sav", numeric=["age", "scale"], missing=[999]).age.count() == 2
+
+
+@pytest.mark.parametrize("rows", [3, 900])
+def test_an_exponent_with_a_comma_does_not_make_thousands_of_other_numbers(rows):
+    lines = [f'u{row},"4,00E-04",2.125' for row in range(rows)]
+    table = cx.read_table(file("\n".join(["u,a,b", *lines])), totals="keep")
+    assert table.iloc[-1].tolist() == [0.0004, 2.125]
+    text = "\n".join(["u;a;b", *(f"u{row};4,00E-04;2,125" for row in range(rows))])
+    assert cx.read_table(file(text), totals="keep").equals(table)
+    with pytest.raises(cx.InputError, match="a decimal fraction or thousands"):
+        cx.read_table(file(text.replace("2,125", "2.125")))
+
+
+def by_sex():
+    sexes = {"M": COUNTS, "F": COUNTS[::-1].set_axis(TOWNS)}
+    long = pd.concat(sexes | {"Total": sum(sexes.values())}).stack()
+    file(long.rename_axis(["sex", "town", "age"]).rename("n").to_csv())
+    return sum(sexes.values())
+
+
+def test_a_total_is_not_added_to_its_parts_in_silence():
+    both, roles = by_sex(), {"unit": "town", "category": "age", "duplicates": "sum"}
+    with pytest.warns(cx.DataWarning, match="column 'sex': left out the value 'Total'"):
+        assert np.array_equal(cx.read_table("t.csv", **roles, totals="drop"), both)
+    with pytest.warns(cx.DataWarning, match="'Total' looks like a total .* counted twice"):
+        assert np.array_equal(cx.read_table("t.csv", **roles), 2 * both)
+
+
+def test_a_total_that_is_left_out_of_records_is_no_category():
+    total = by_sex().to_numpy().sum()
+    read = cluster("t.csv --unit town --variables age,sex --weight n --totals drop")["read"]
+    assert read["variables"]["sex"] == {"categories": ["F", "M"], "sum": total}
+
+
+def test_pooled_columns_that_write_their_codes_differently():
+    grid = pd.DataFrame({"home": [1, 2, 3], "g1": [1, 2, 1], "g2": [2, np.nan, 1]})
+    file(grid.to_csv(index=False))
+    read = cluster("t.csv --unit home --variables sex=g1+g2")["read"]
+    assert read["variables"] == {"sex": {"categories": ["1", "2"], "sum": 5}}
+    pyreadstat.write_sav(grid, "t.sav", variable_value_labels={"g1": {1: "M", 2: "F"}})
+    with pytest.warns(cx.DataWarning, match="'sex' pools numbers with text"):
+        cx.aggregate(cx.read_records("t.sav"), "home", ["sex=g1+g2"])
+
+
+def test_a_time_among_plain_counts_gets_a_warning():
+    with pytest.warns(cx.DataWarning, match="read the times in 'start' as counts of minutes"):
+        cx.read_table(COUNTS.assign(start="7:35"))
+
+
+def test_a_column_of_codes_is_not_turned_into_a_unit():
+    turned = COUNTS.T.reset_index(names="age")
+    turned.insert(1, "code", [7, 8, 9])
+    assert is_counts(cx.read_table(turned, transpose=True))
+
+
+@pytest.mark.parametrize("cell", ["-9", "8.98846567431158e307"])
+def test_a_code_that_is_no_count_is_refused_and_leaves_inspect_unsure(cell):
+    path = file(f"{TEXT}Dunby,1,{cell},3\n")
+    with pytest.raises(cx.InputError, match="line 14.*if it is a gap, pass missing"):
+        cx.read_table(path)
+    assert not cx.inspect_file(path).sure

@@ -215,3 +215,26 @@ def test_a_narrow_majority_is_no_total(seed):
     rng = np.random.default_rng(seed)
     counts = rng.poisson(rng.lognormal(9, 0.5, (200, 1)) * 0.5 ** np.arange(5))
     assert found(counts.T.astype(float)) == []
+
+
+def test_two_districts_that_are_equal_both_stay():
+    rows, levels = nested(0, 5)
+    districts = np.flatnonzero(levels == 2)
+    change = rows[districts[0]] - rows[districts[-1]]
+    rows[[0, np.flatnonzero(levels == 1)[-1], districts[-1]]] += change
+    assert found(rows) == np.flatnonzero(levels < 2).tolist()
+
+
+def test_a_category_with_half_of_the_cases_is_no_total():
+    """Near a frequency of a half, the genotype Aa is almost exactly as common as AA and aa."""
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        alleles = rng.normal(0.5, rng.choice([0, 0.01, 0.03]), (20, 1))
+        shares = np.hstack([alleles**2, 2 * alleles * (1 - alleles), (1 - alleles) ** 2])
+        counts = rng.multinomial((10 ** rng.uniform(3, 6, 20)).astype(int), shares)
+        assert found(counts.T.astype(float)) == []
+
+
+def test_a_name_does_not_make_small_counts_add_up():
+    rows = np.array([[0, 2, 1], [0, 0, 1], [0, 0, 2], [1, 0, 0]], float)
+    assert find_totals(rows, ["Total Wine", "b", "c", "d"]).proven == []

@@ -141,12 +141,19 @@ def _without_totals(
     warn_of_multiplied_counts(records, weights)
     if totals == "drop" and not (units and weights):
         warn((Argument("totals"), " needs ", Argument("unit"), " and ", Argument("weight")))
-    if totals == "keep" or not weights:
+    if not weights:
         return records
     listed = variables if pd.api.types.is_list_like(variables) else [variables]
     present = [name for name in listed if name in records.columns]
-    found = total_records(records, units, present, weights, drop=totals == "drop")
-    return records[~found] if totals == "drop" else records
+    dropped = total_records(records, units, present, weights, totals)
+    if not dropped.any():
+        return records
+    rest = records[~dropped]
+    # A total that is left out is no category, though other categories without records are.
+    for name in rest[present].select_dtypes("category"):
+        totals_only = set(records[name][dropped].dropna()) - set(rest[name].unique())
+        rest = rest.assign(**{name: rest[name].cat.remove_categories(totals_only)})
+    return rest
 
 
 def _order_statistics(parts: Shards[pd.DataFrame], classes: Classes, ranks: Ints) -> Floats:

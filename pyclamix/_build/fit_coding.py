@@ -133,6 +133,15 @@ def warn_of_unmet_codes(codes: Iterable[str], met: Collection[str], place: str |
         warn((Argument("missing"), f" has {listing(unmet)}, which no record has"), place=place)
 
 
+def _warn_of_codes_beside_labels(classes: Classes, parts: Sequence[_Seen]) -> None:
+    are_numbers = {isinstance(value, Real) for part in parts for value in part.values}
+    if classes.slots and len(are_numbers) > 1:
+        warn(
+            f"{classes.column!r} pools numbers with text, as {listing(classes.values)}",
+            remedy=("if only some columns have labels, read them with ", Argument("codes", True)),
+        )
+
+
 def fit_classes(
     parts: Shards[pd.DataFrame],
     columns: Sequence[Any],
@@ -189,6 +198,7 @@ def fit_classes(
             kept = (name for name in dict.fromkeys(names) if name not in classes.missing)
             classes = replace(classes, values=tuple(kept))
             warn_of_look_alikes(classes.values, f"column {classes.column!r}")
+            _warn_of_codes_beside_labels(classes, seen)
         fitted.append(classes)
     met = {code for seen in by_variable for part in seen for code in part.codes}
     warn_of_unmet_codes((c for one in fitted if not one.slots for c in one.missing), met, None)

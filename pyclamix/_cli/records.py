@@ -147,6 +147,8 @@ def _naturally_ordered(columns: pd.DataFrame) -> pd.DataFrame:
 
     NA is R's missing value, unless the columns have empty cells for that.
     """
+    if columns.shape[1] > 1:  # pandas writes the code 2 as 2.0 where a column has empty slots
+        columns = columns.replace(r"^(\d+)\.0$", r"\1", regex=True)
     cells = pd.concat([column.drop_duplicates() for _, column in columns.items()])
     filled = cells.dropna()
     if pd.api.types.infer_dtype(filled.infer_objects()) != "string":

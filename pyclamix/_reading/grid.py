@@ -117,8 +117,8 @@ def _is_row_of_units(body: list[Row], titles: list[str]) -> bool:
     if not numeric or _texts_among(cells, numeric) < len(numeric):
         return False
     is_header_whole = len({titles[at] for at in numeric} - {""}) == len(numeric)
-    in_brackets = all(clean(cells[at])[0] in "[(" for at in numeric)
-    return is_header_whole and (in_brackets or not clean(cells[0]))
+    are_units = all(clean(cells[at])[0] in "[(%" for at in numeric)
+    return is_header_whole and (are_units or not clean(cells[0]))
 
 
 class Layout(NamedTuple):

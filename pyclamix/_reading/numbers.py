@@ -18,6 +18,7 @@ from pyclamix._utils.arrays import Flags, Floats
 from pyclamix._utils.errors import Argument, InputError, warn
 
 MISSING = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", ".", "..", "...", "…"}
+IF_A_GAP = ("if it is a gap, pass ", Argument("missing"))
 
 # Offices have more marks for a count that is unknown, withheld or nil, and flags after a count.
 _GAP = re.compile(
@@ -102,6 +103,11 @@ def is_missing(cell: Any) -> bool:
 def is_word(cell: Any) -> bool:
     """Whether a cell is neither a count nor a gap."""
     return not (is_count(cell) or is_gap(cell))
+
+
+def are_no_counts(values: Floats) -> Flags:
+    """Negative, or as good as infinite: Stata's missing value comes out as 9e307."""
+    return (values < 0) | (values > 1e150)
 
 
 def is_typed(column: pd.Series) -> bool:
@@ -189,13 +195,13 @@ def decimal_mark(sheet: Sheet, columns: Iterable[int]) -> str:
         raise InputError(
             f"decimal points and decimal commas are mixed: {example('.')}; {example(',')}"
         )
-    for sign in (",", ".", "e,", "e."):
-        if sign in shown:
-            return sign[-1]
-    if "?" not in shown:
-        return "."
+    if "," in shown or "." in shown or "?" not in shown:
+        return "," if "," in shown else "."
     point = "." in shown["?"][1]
-    if point and sheet.sep != ";" and "" not in shown:
+    # 4,00E-04 speaks for 1,234 as a fraction, but says nothing of 1.234.
+    if not point and "e," in shown and sheet.sep != ",":
+        return ","
+    if point and ("e." in shown or (sheet.sep != ";" and "" not in shown)):
         return "."
     if sheet.sep == "," or (point and sheet.sep == " "):  # such files hardly have decimal commas
         reading = "a decimal fraction" if point else "thousands"
@@ -242,7 +248,7 @@ def parse(
             raise InputError(
                 f"{str(given).strip()!r} is not a number{mark}",
                 place=sheet.place(row, at),
-                remedy=SEE_INSPECT if row < 3 else ("if it is a gap, pass ", Argument("missing")),
+                remedy=SEE_INSPECT if row < 3 else IF_A_GAP,
             )
     return numbers[codes]
 

@@ -13,7 +13,8 @@ import pandas as pd
 from pyclamix._build import ledger
 from pyclamix._build.names import warn_of_look_alikes
 from pyclamix._build.titles import SEE_INSPECT
-from pyclamix._reading import numbers, reshaping, roles, where
+from pyclamix._build.totals.records import total_records
+from pyclamix._reading import numbers, reshaping, roles, suspicions, where
 from pyclamix._reading.records import to_frame
 from pyclamix._reading.roles import Roles, Selection
 from pyclamix._reading.sheet import Options, Sheet, as_texts, filled_down, merged
@@ -139,6 +140,17 @@ def _duplicate(sheet: Sheet, used: Roles, keys: list[_Key], row: int) -> InputEr
     )
 
 
+def _totals_to_drop(
+    sheet: Sheet, used: Roles, keys: list[_Key], counts: Floats, totals: str
+) -> Flags:
+    """A column that is summed over may have a total among its values, as "both sexes" is."""
+    cell, count = 0, 1  # titles that no column has, since those are text
+    records = pd.DataFrame({cell: _cells(keys), count: np.nansum(counts, axis=1)})
+    for at in used.others(sheet):
+        records[sheet.address(at)] = pd.Categorical.from_codes(*sheet.names(at))
+    return total_records(records, [cell], [], [count], totals)
+
+
 def _summed(counts: Floats, keys: list[_Key]) -> tuple[Floats, Flags]:
     """The sums of the rows that give the same cell, and the first row of each."""
     cells = pd.factorize(_cells(keys))[0]
@@ -161,11 +173,12 @@ def _numbers(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) 
         counts = np.empty((len(sheet.cells), len(columns)), order="F")
         for n, at in enumerate(columns):
             counts[:, n] = numbers.parse(sheet, at, mark, counts=True, flags=flags)
-    if np.nanmin(counts, initial=0) < 0 or np.nanmax(counts, initial=0) == np.inf:
-        row, n = np.argwhere((counts < 0) | (counts == np.inf))[0]
+    if (faulty := numbers.are_no_counts(counts)).any():
+        row, n = np.argwhere(faulty)[0]
         reason = f"the count of {unit.names[unit.codes[row]]!r} is negative or infinite"
-        raise InputError(reason, place=sheet.place(row, columns[n]))
+        raise InputError(reason, place=sheet.place(row, columns[n]), remedy=numbers.IF_A_GAP)
     numbers.warn_of_flags(flags, sheet.source)
+    suspicions.warn_of_times(sheet, columns)
     return counts
 
 
@@ -226,7 +239,9 @@ def _keyed_counts(
     if len(unit.names) == len(unit.codes):
         return sheet, keys, _numbers(sheet, used.counted, unit, options.decimal)
     if selection.duplicates == "sum":
-        counts, kept = _summed(_numbers(sheet, used.counted, unit, options.decimal), keys)
+        counts = _numbers(sheet, used.counted, unit, options.decimal)
+        counts[_totals_to_drop(sheet, used, keys, counts, selection.totals)] = 0
+        counts, kept = _summed(counts, keys)
     else:
         kept = _unrepeated(sheet, used, keys, selection.totals == "drop")
         counts = _numbers(sheet, used.counted, unit, options.decimal)[kept]

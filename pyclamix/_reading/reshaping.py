@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyclamix._reading import numbers
 from pyclamix._reading.sheet import Sheet, as_texts, is_blank
+from pyclamix._reading.suspicions import names_units
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import InputError, warn
 
@@ -60,12 +61,12 @@ def transposed(sheet: Sheet) -> Sheet:
 
 
 def _naming_columns(sheet: Sheet) -> list[int]:
-    """The first column, and the next ones while they hold text, years or ages."""
+    """The first column, and the next ones while they hold text, codes, years or ages."""
     stub = [0]
     for at in sheet.own[1:]:
         column = sheet.cells[at]
         is_needed = sheet.cells[stub].duplicated().any() and 2 * column.nunique() <= len(column)
-        if not (is_needed or numbers.is_text(column)):
+        if not (is_needed or numbers.is_text(column) or names_units(sheet.header[at])):
             break
         stub.append(at)
     return stub

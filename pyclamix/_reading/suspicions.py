@@ -9,7 +9,7 @@ import pandas as pd
 from pyclamix._build import ledger
 from pyclamix._build.names import are_years, clean
 from pyclamix._build.totals.find import CALLED_TOTAL
-from pyclamix._reading.numbers import is_count, is_missing, is_number
+from pyclamix._reading.numbers import is_count, is_missing, is_number, minutes
 from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -64,6 +64,14 @@ def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
             place=source,
             remedy=("if it is none, leave it out with ", Argument("columns" if wide else "where")),
         )
+
+
+def warn_of_times(sheet: Sheet, columns: list[int]) -> None:
+    """Among plain counts, 7:35 is rather a time of day than a duration."""
+    timed = [sheet.address(at) for at in columns if minutes(sheet.cells.iat[0, at])]
+    if 0 < len(timed) <= len(columns) / 2:
+        reason = f"read the times in {listing(timed)} as counts of minutes"
+        warn(reason, place=sheet.source, remedy=("see ", Argument("columns")))
 
 
 def warn_of_labelled_numbers(sheet: Sheet, at: int) -> None:

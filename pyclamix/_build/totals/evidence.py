@@ -14,6 +14,8 @@ from pyclamix._utils.arrays import Floats, Ints
 
 # The share of a total that may differ from its parts, as where an office perturbs small counts.
 NEAR = 0.005
+_MOST_ROUNDING = 0.3  # likewise, by rounding alone
+_FOR_LIKE_SHARES = 10  # bits: enough for a doubt, but not for a proof
 _SAMPLE = 500  # rows
 _MOST_CELLS = 200  # that count as evidence: the largest ones
 
@@ -63,7 +65,9 @@ class Rows:
         vanishing = (parts <= self.step).sum(axis=0)
         likely = self.step * (1.5 * math.sqrt(len(parts) + 1) + vanishing / 2)
         rounding = np.minimum(likely, self.most_rounding(len(parts)))
-        return bool((errors <= rounding).all() or errors.sum() <= NEAR * total.sum())
+        # Counts of 0 to 3 would all pass for rounded sums.
+        allowed = _MOST_ROUNDING if (errors <= rounding).all() else NEAR
+        return bool(errors.sum() <= allowed * total.sum())
 
     def bits(self, total: Floats, rows: Ints, *, chosen: bool) -> float:
         """The evidence that the `rows` add up to a total; -inf if they do not.
@@ -80,6 +84,11 @@ class Rows:
         bits_of_size = max(math.log2(by_chance / (2 * off + self.step)), 0)
         bits = bits_of_size + self._bits_of_shape(total, parts)
         bits = min(bits, np.count_nonzero(total) * self._most_bits_per_cell)
+        # Parts fall short of a total that has unknown cases. If they exceed it as far as sampling
+        # would, they only have the same share, as AA and aa together have that of Aa.
+        excess = (parts.sum(axis=0) - total - self.most_rounding(len(rows))).clip(0)
+        if (excess**2).sum() > 0.01 * total.sum():
+            return min(bits, _FOR_LIKE_SHARES)
         # Ordinary tables seldom have a row that dwarfs all others.
         dwarfing = total.sum() / (2 * self.sizes[rows].max())
         return bits if chosen else bits + 3 * math.log2(max(dwarfing, 1))

@@ -161,7 +161,8 @@ class Hierarchy:
         repeats = []
         for row in finest:
             twin = first_of.setdefault(self.rows.values[row].tobytes(), np.array([row]))
-            if twin[0] != row and self._bits(row, twin) == 0:
+            # If proven totals count both, they are two districts that happen to be equal.
+            if twin[0] != row and min(self.counted_in[[row, *twin]]) < 0:
                 repeats.append(row)
                 self.is_total[row], self.counted_in[twin] = True, row
         if repeats:

@@ -67,12 +67,11 @@ def total_records(
     unit: Sequence[Column],
     variables: Sequence[Column],
     weight: Sequence[Column],
-    *,
-    drop: bool,
+    choice: str,
 ) -> Flags:
-    """Which records belong to a total: a value of any column before binning, or a unit."""
-    totals = np.zeros(len(records), bool)
-    if not unit or not _may_be_counts(records, unit, weight):
+    """The records to drop: those of a total among a column's values before binning, or units."""
+    totals, drop = np.zeros(len(records), bool), choice == "drop"
+    if choice == "keep" or not unit or not _may_be_counts(records, unit, weight):
         return totals
     units = _units(records, unit)
     weights = np.prod([_numbers(records, name) for name in weight], axis=0)
@@ -110,7 +109,8 @@ def total_records(
             drop=drop,
         )
         totals |= found[units]
-    if drop and totals.any():
+    totals &= drop
+    if totals.any():
         share = weights[totals].sum() / weights.sum()
         ledger.left_out("records", totals.sum(), len(totals), "as totals", share)
     return totals

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.names import YEAR, are_years
+from pyclamix._build.names import YEAR, are_years, band
 from pyclamix._build.totals.find import CALLED_TOTAL
 from pyclamix._reading import reshaping
 from pyclamix._reading.inspection import distributions, structure
@@ -60,6 +60,8 @@ class _Table:
         self.families = distributions.families(sheet, self.amounts, self.finest)
         # Counts are whole numbers, unless none is.
         self.counts = [at for at in self.finest if is_whole(self.amounts[at])] or self.finest
+        # A band is no amount if it has a code such as -9, or much text.
+        self.unread_bands = {at for at in sheet.own if band(sheet.header[at])} - {*self.amounts}
         self.has_ranges = is_scale([sheet.header[at] for at in self.finest])
         self.by_year = are_years([sheet.header[at] for at in self.finest])
 
@@ -124,7 +126,8 @@ class _Table:
             else:
                 value = _latest(key) if one.kind == "time" else key.names[sums.argmax()]
                 roles["where"].append(f"{self.sheet.address(key.columns[0])}={value}")
-        return Candidate(roles, set(used) >= set(self.finest), self._finest_codes(named["unit"]))
+        is_whole_table = set(used) >= {*self.finest, *self.unread_bands}
+        return Candidate(roles, is_whole_table, self._finest_codes(named["unit"]))
 
     def _finest_codes(self, unit: Any) -> list[str]:
         """Where most units have codes of one length, the others are often groups of them."""

@@ -28,7 +28,7 @@ from pyclamix._utils.errors import InputError
 _MOST_READINGS, _MOST_TRIALS = 3, 10
 _MOST_COLUMNS = 40
 _COLUMN = "{:>5}  {:<36}  {:<7}  {:>8}  {:>7}  {}"
-_SURE = "Sure: this is the only reading, and it explains the whole file."
+_SURE = "Sure: this is the only reading, and it leaves no number in the file unexplained."
 _NOT_SURE = "Not sure: hold what was read against what you know of the data. The first reading:"
 
 

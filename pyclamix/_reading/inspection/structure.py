@@ -76,7 +76,7 @@ def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Float
             leading = False
     # A column such as sex,age,geo\time has been split into derived ones.
     keys = [*sorted(sheet.derived), *(at for at in own if at not in amounts)]
-    return keys, {at: values for at, values in amounts.items() if not (values < 0).any()}
+    return keys, {at: own for at, own in amounts.items() if not numbers.are_no_counts(own).any()}
 
 
 def _is_numeric(column: pd.Series) -> bool:

@@ -114,6 +114,8 @@ def is_beyond_doubt(file: Opened, candidate: Candidate, reading: Reading) -> boo
     return bool(
         all(one and one.low < 1000 for one in bands)
         and np.allclose(counts, counts.round())
+        and (np.diff(tables[0]) < 0).any()  # or the counts may be cumulated
+        and np.abs(counts - counts.mean(axis=0)).max(axis=1).min() > 1  # no row is their average
         and max(sums) < 1.5 * min(sums)  # two sexes, and not a count with its margin of error
         and sizes.max() > 1.2 * sizes.min()  # among shares, a total would not show
         and sizes.max() < 4 * np.median(sizes)  # a larger unit could be a group of others
