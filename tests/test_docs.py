@@ -80,11 +80,10 @@ def test_the_manuals_r_code_cuts_and_joins_a_stored_result(tmp_path, monkeypatch
 def test_links(page):
     text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-        assert (page.parent / path).exists(), path
+        target = page.parent / path if path else page
+        assert target.exists(), path
         if anchor:
-            headings = re.findall(
-                r"^#+ (.*)", (page.parent / path).read_text("utf-8"), re.MULTILINE
-            )
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 

@@ -13,7 +13,7 @@ from pyclamix._build.create import from_counts, is_dask
 from pyclamix._build.fit_coding import OrderStatistics, fit_classes, numbers_of
 from pyclamix._build.gaps import settle_empty
 from pyclamix._build.names import warn_of_look_alikes
-from pyclamix._build.totals.records import total_records, warn_of_multiplied_counts
+from pyclamix._build.totals.records import as_weights, total_records
 from pyclamix._build.totals.report import CHOICES
 from pyclamix._data.coding import Classes, Coding, Column, as_numbers, column_of, fault
 from pyclamix._data.counts import DATA_TYPES
@@ -22,7 +22,7 @@ from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._data.weights import Alpha, check_alpha
 from pyclamix._utils.arrays import Flags, Floats, Ints
-from pyclamix._utils.checks import check_choice, plain
+from pyclamix._utils.checks import check_choice, listing, plain
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.limits import check_memory
 
@@ -126,6 +126,24 @@ def _warn_of_units_spelt_twice(units: pd.Index) -> None:
             warn_of_look_alikes(names.tolist(), f"column {names.name!r}", "units")
 
 
+def _warn_of_multiplied_counts(records: pd.DataFrame, weight: Sequence[Column]) -> None:
+    def counts(name: Column) -> bool:
+        numbers = as_weights(records.iloc[:5000], name)
+        whole = (numbers == numbers.round()).all()
+        return numbers.mean() > (5 if whole else 50) and len(np.unique(numbers)) > 3
+
+    if len(weight) > 1 and len(alike := [name for name in weight if counts(name)]) > 1:
+        warn(
+            f"the weights {listing(alike)} look like counts, but are multiplied",
+            remedy=(
+                "for a variable of each, read a long table with ",
+                Argument("category"),
+                " and ",
+                Argument("count", alike),
+            ),
+        )
+
+
 def _without_totals(
     records: pd.DataFrame, unit: Columns, variables: Any, weight: Columns, totals: str
 ) -> pd.DataFrame:
@@ -138,7 +156,7 @@ def _without_totals(
         variables = [name for name in records.columns if name not in units + weights]
     elif isinstance(variables, pd.Series) and variables.index.inferred_type == "string":
         variables = variables.index
-    warn_of_multiplied_counts(records, weights)
+    _warn_of_multiplied_counts(records, weights)
     if totals == "drop" and not (units and weights):
         warn((Argument("totals"), " needs ", Argument("unit"), " and ", Argument("weight")))
     if not weights:

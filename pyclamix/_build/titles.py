@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import pandas as pd
@@ -43,6 +43,12 @@ class Titles:
         """What `column` takes to find this one: its name, if that is its own, or its position."""
         title = self.header[at]
         return title if title and self.header.count(title) == 1 else self.position(at)
+
+    def titles(self, columns: Iterable[int]) -> list[str]:
+        return [self.header[at] for at in columns]
+
+    def addresses(self, columns: Iterable[int]) -> list[str]:
+        return [self.address(at) for at in columns]
 
     def find(self, name: str) -> list[int]:
         """The columns of this name; else the one at a position such as #3, or spelt nearly so."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -26,7 +27,7 @@ from pyclamix._data.symdata import SymData
 from pyclamix._data.weights import Alpha, check_alpha
 from pyclamix._engine.dissimilarity import Type
 from pyclamix._reading import tables
-from pyclamix._reading.formats import fewest_rows
+from pyclamix._reading.formats import examined
 from pyclamix._reading.roles import Selection
 from pyclamix._utils.checks import check_choice, listing
 from pyclamix._utils.errors import InputError, located
@@ -106,6 +107,17 @@ def load(settings: Settings) -> Input:
     return Input(_from_tables(settings, selection))
 
 
+def _fewest_rows(given: Path) -> int:
+    """The lines under a text file's header, if its start shows a row on each line; else 0."""
+    path, kind = examined(given)
+    with path.open("rb") as file:
+        start = file.readlines(1 << 16) if kind == "text" else [b""]
+        if any(not line.strip(b"\r\n\t ,;") or line.count(b'"') % 2 for line in start):
+            return 0
+        blocks = iter(lambda: file.read(1 << 24), b"")
+        return len(start) - 1 + sum(block.count(b"\n") for block in blocks)
+
+
 def check_tree_size(settings: Settings) -> None:
     """Refuse a tree on too many units before they are read, where each line of a file is one."""
     fewer: tuple[Any, ...] = (settings.where, settings.category, settings.by, settings.drop_empty)
@@ -113,9 +125,8 @@ def check_tree_size(settings: Settings) -> None:
     grouped = settings.unit and (settings.variables or settings.bins)
     if any(fewer) or "drop" in (settings.totals, settings.gaps) or grouped:
         return
-    if (
-        settings.files[0].is_file() and (rows := fewest_rows(settings.files[0])) > TREE_UNITS + 100
-    ):  # titles and notes are lines too
+    rows = _fewest_rows(settings.files[0]) if settings.files[0].is_file() else 0
+    if rows > TREE_UNITS + 100:  # titles and notes are lines too
         check_tree(rows, 1)
 
 

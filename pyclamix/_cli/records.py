@@ -37,7 +37,7 @@ def _request(settings: Settings, sheet: Sheet) -> Request:
     def spelt(given: list[str]) -> list[str]:
         """A column's own name wins, even with a comma in it."""
         parts = [part for one in given for part in ([one] if sheet.find(one) else names([one]))]
-        return [sheet.address(at) for at in sheet.columns(parts)]
+        return sheet.addresses(sheet.columns(parts))
 
     unit, weight = spelt([] if settings.unit == ["none"] else settings.unit), spelt(settings.weight)
     sources: dict[str, list[str]] = {}

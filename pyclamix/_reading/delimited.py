@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import compress, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -114,7 +114,8 @@ class _Body:
             for n, at in enumerate(plain):
                 column = frame[at].to_numpy()
                 kinds = "i" if at in whole and self.decimal else "if"
-                if column.dtype.kind not in kinds:
+                # Beyond 1e15, a float would lose digits.
+                if column.dtype.kind not in kinds or (np.abs(column) >= 1e15).any():
                     odd.add(at)
                     continue
                 values[row : row + len(frame), n] = column
@@ -122,10 +123,6 @@ class _Body:
             row += len(frame)
             rest.append(frame[others])
 
-        largest = np.fmax.reduce(values)
-        if self._has(b"-"):
-            largest = np.fmax(largest, -np.fmin.reduce(values))
-        odd.update(compress(plain, largest >= 1e15))  # a float would lose digits
         texts = self._joined(rest)
         cells = pd.DataFrame(values, self.lines, plain, copy=False)
         for at in others:

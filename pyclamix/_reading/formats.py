@@ -129,20 +129,6 @@ def examined(given: PathLike) -> tuple[Path, str]:
     return path, kind
 
 
-def fewest_rows(given: PathLike) -> int:
-    """The lines under a text file's header, if its start shows a row on each line; else 0."""
-    path, kind = examined(given)
-    with path.open("rb") as file:
-        start = file.readlines(1 << 16) if kind == "text" else [b""]
-        if any(not line.strip(b"\r\n\t ,;") or line.count(b'"') % 2 for line in start):
-            return 0
-        return (
-            len(start)
-            - 1
-            + sum(part.count(b"\n") for part in iter(lambda: file.read(1 << 24), b""))
-        )
-
-
 def open_file(
     given: Source, options: Options, *, name: str | None = None, long: bool = False
 ) -> list[Sheet] | SymData:

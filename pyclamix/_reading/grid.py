@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyclamix._build.names import clean
 from pyclamix._build.titles import SEE_INSPECT
-from pyclamix._reading.numbers import is_count, is_number, is_word
+from pyclamix._reading.numbers import is_count, is_gap, is_number
 from pyclamix._reading.sheet import Sheet, as_texts
 from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError, warn
@@ -24,17 +24,18 @@ def _filled(cells: list[Any]) -> list[int]:
     return [at for at, cell in enumerate(cells) if not isinstance(cell, str) or cell.strip()]
 
 
+def _vote(cell: Any) -> int:
+    """A count speaks for a column of numbers, text against it, and a gap neither way."""
+    return 1 if is_count(cell) else 0 if is_gap(cell) else -1
+
+
 def _numeric_columns(rows: list[Row]) -> list[int]:
     columns = zip_longest(*(cells for _, cells in rows[:_SAMPLE]), fillvalue="")
-    return [
-        at
-        for at, cells in enumerate(columns)
-        if sum(map(is_count, cells)) > sum(map(is_word, cells))
-    ]
+    return [at for at, cells in enumerate(columns) if sum(map(_vote, cells)) > 0]
 
 
 def _texts_among(cells: list[Any], columns: list[int]) -> int:
-    return sum(at < len(cells) and is_word(cells[at]) for at in columns)
+    return sum(at < len(cells) and _vote(cells[at]) < 0 for at in columns)
 
 
 def _first_text(cells: list[Any]) -> str:

@@ -100,11 +100,6 @@ def is_missing(cell: Any) -> bool:
     return cell.strip() in MISSING if isinstance(cell, str) else pd.isna(cell) is True
 
 
-def is_word(cell: Any) -> bool:
-    """Whether a cell is neither a count nor a gap."""
-    return not (is_count(cell) or is_gap(cell))
-
-
 def are_no_counts(values: Floats) -> Flags:
     """Negative, or as good as infinite: Stata's missing value comes out as 9e307."""
     return (values < 0) | (values > 1e150)
@@ -195,8 +190,10 @@ def decimal_mark(sheet: Sheet, columns: Iterable[int]) -> str:
         raise InputError(
             f"decimal points and decimal commas are mixed: {example('.')}; {example(',')}"
         )
-    if "," in shown or "." in shown or "?" not in shown:
-        return "," if "," in shown else "."
+    if "," in shown:
+        return ","
+    if "." in shown or "?" not in shown:
+        return "."
     point = "." in shown["?"][1]
     # 4,00E-04 speaks for 1,234 as a fraction, but says nothing of 1.234.
     if not point and "e," in shown and sheet.sep != ",":

@@ -91,7 +91,7 @@ def _key(sheet: Sheet, columns: list[int], what: str, fill: bool) -> _Key:
 def _units(sheet: Sheet, columns: list[int], fill: bool) -> _Key:
     names = None
     if not columns:
-        names = pd.Index(list(map(str, sheet.row_numbers().tolist())))
+        names = pd.Index(sheet.row_numbers()).astype(str)
     elif len(columns) == 1 and columns[0] not in sheet.labels:
         names = _distinct_names(sheet.cells[columns[0]])
     return (
@@ -102,13 +102,11 @@ def _units(sheet: Sheet, columns: list[int], fill: bool) -> _Key:
 def _unrepeated(sheet: Sheet, used: Roles, keys: list[_Key], drop_totals: bool) -> Flags:
     """The rows to keep, if all that give a cell again only repeat an earlier row."""
     unit, cells = keys[0], _cells(keys)
-    shared, again = pd.Index(cells).duplicated(keep=False), np.zeros(len(cells), bool)
+    shared, again = cells.duplicated(keep=False), np.zeros(len(cells), bool)
     # With equal counts under another code, a region is listed at two levels.
     compared = used.counted if drop_totals else [at for at in sheet.cells if at not in used.keys]
     again[shared] = sheet.cells.loc[shared, compared].assign(cell=cells[shared]).duplicated()
-    clashing = np.zeros(len(cells), bool)
-    clashing[~again] = pd.Index(cells[~again]).duplicated()
-    if clashing.any():
+    if (clashing := cells.duplicated() & ~again).any():
         raise _duplicate(sheet, used, keys, int(clashing.argmax()))
     if again.any():
         names = listing([unit.names[code] for code in pd.unique(unit.codes[again])])
@@ -118,9 +116,10 @@ def _unrepeated(sheet: Sheet, used: Roles, keys: list[_Key], drop_totals: bool) 
     return ~again
 
 
-def _cells(keys: list[_Key]) -> Ints:
+def _cells(keys: list[_Key]) -> pd.Index:
     """Each row's cell in the tables, as one number."""
-    return np.ravel_multi_index([key.codes for key in keys], [len(key.names) for key in keys])
+    shape = [len(key.names) for key in keys]
+    return pd.Index(np.ravel_multi_index([key.codes for key in keys], shape))
 
 
 def _duplicate(sheet: Sheet, used: Roles, keys: list[_Key], row: int) -> InputError:
@@ -153,10 +152,11 @@ def _totals_to_drop(
 
 def _summed(counts: Floats, keys: list[_Key]) -> tuple[Floats, Flags]:
     """The sums of the rows that give the same cell, and the first row of each."""
-    cells = pd.factorize(_cells(keys))[0]
-    sums = np.zeros((cells.max() + 1, counts.shape[1]))
-    np.add.at(sums, cells, counts)
-    return sums, ~pd.Index(cells).duplicated()
+    cells = _cells(keys)
+    positions, distinct = cells.factorize()
+    sums = np.zeros_like(counts[: len(distinct)])
+    np.add.at(sums, positions, counts)
+    return sums, ~cells.duplicated()
 
 
 def _numbers(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) -> Floats:
@@ -215,7 +215,7 @@ def _chosen(sheet: Sheet, selection: Selection, options: Options) -> tuple[Sheet
     unused = set(used.others(sheet)) - sheet.derived - set(filtered)
     ledger.left_out("columns", len(unused), len(sheet.own), "as unused")
     if selection.missing:
-        names = [sheet.address(at) for at in used.counted]
+        names = sheet.addresses(used.counted)
         counts = to_frame(
             sheet, names, (), names, selection.missing, options.decimal, weights=names
         )
@@ -236,15 +236,15 @@ def _keyed_counts(
     ]
     size = math.prod(len(key.names) for key in keys)
     check_memory(40 * size, f"a table of {size:,} cells", ("choose fewer with ", Argument("where")))
+    counts = _numbers(sheet, used.counted, unit, options.decimal)
     if len(unit.names) == len(unit.codes):
-        return sheet, keys, _numbers(sheet, used.counted, unit, options.decimal)
+        return sheet, keys, counts
     if selection.duplicates == "sum":
-        counts = _numbers(sheet, used.counted, unit, options.decimal)
         counts[_totals_to_drop(sheet, used, keys, counts, selection.totals)] = 0
         counts, kept = _summed(counts, keys)
     else:
         kept = _unrepeated(sheet, used, keys, selection.totals == "drop")
-        counts = _numbers(sheet, used.counted, unit, options.decimal)[kept]
+        counts = counts[kept]
     return sheet.only(kept), [_Key(key.codes[kept], key.names) for key in keys], counts
 
 

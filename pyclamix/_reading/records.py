@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, compress, product
+from itertools import chain, compress, filterfalse, product
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import Argument, InputError
 
 Missing = Collection[Any] | Mapping[str, Collection[Any]]
+# A line of digits that starts with 0, or has more than a float holds.
+_IDENTIFIER = re.compile(r"^\s*(0\d+|\d{16,})\s*$", re.MULTILINE)
 
 
 def read_records(
@@ -171,16 +173,12 @@ def _reads_as_numbers(column: pd.Series) -> bool:
     if numbers.is_typed(column):
         return bool(column.notna().any())
     if numbers.only_digits(column):
-        return not re.search(r"\n(0\d|\d{16})", "\n" + "\n".join(column.tolist()))
-    values = [value for value in column.unique() if not numbers.is_missing(value)]
-    return bool(values) and all(
-        numbers.is_number(value) and not _is_identifier(value) for value in values
-    )
-
-
-def _is_identifier(cell: Any) -> bool:
-    digits = cell.strip() if isinstance(cell, str) else ""
-    return digits.isdigit() and (len(digits) > 15 or (len(digits) > 1 and digits[0] == "0"))
+        values = column.tolist()
+    else:
+        values = list(filterfalse(numbers.is_missing, column.unique()))
+        if not values or not all(map(numbers.is_number, values)):
+            return False
+    return not _IDENTIFIER.search("\n".join(map(str, values)))
 
 
 def _narrowed(values: np.ndarray) -> np.ndarray:

@@ -173,7 +173,7 @@ def _check_header(sheet: Sheet, columns: dict[int, str], guessed: bool) -> None:
         reason = f"duplicate categories {listing(repeated)} in the header"
         raise InputError(reason, place=sheet.source, remedy=stacked)
     if guessed and sheet.header[0] and not sheet.typed:
-        suspicions.check_numbers_as_header(sheet, [sheet.header[at] for at in columns])
+        suspicions.check_numbers_as_header(sheet, sheet.titles(columns))
 
 
 def _long_counts(sheet: Sheet, selection: Selection, keys: list[int], free: list[int]) -> list[int]:
@@ -184,7 +184,7 @@ def _long_counts(sheet: Sheet, selection: Selection, keys: list[int], free: list
     counted = [at for at in free if not numbers.holds_words(sheet.cells[at])]
     if len(counted) != 1:
         remedy = ("name the counts with ", Argument("count"))
-        names = listing([sheet.header[at] for at in counted]) or "no further column"
+        names = listing(sheet.titles(counted)) or "no further column"
         raise InputError(f"there are numbers in {names}", place=sheet.source, remedy=remedy)
     return counted
 

@@ -30,8 +30,7 @@ def _aligned(tables: Tables, gaps: str) -> Tables:
     first, *_ = tables.values()
     units, aligned = first.counts.index, dict(tables)
     for table in tables.values() if gaps != "refuse" else []:
-        if not table.counts.index.equals(units):
-            units = units.union(table.counts.index, sort=False)
+        units = units.union(table.counts.index, sort=False)
     for name, table in tables.items():
         own = table.counts.index
         if own.equals(units):
@@ -54,7 +53,7 @@ def _place(tables: Tables) -> str:
 
 
 def _sum(tables: Tables) -> float:
-    return sum(float(np.nansum(table.counts.to_numpy())) for table in tables.values())
+    return sum(np.nansum(table.counts) for table in tables.values())
 
 
 def _note(what: str, left_out: Flags, why: str, before: Tables, after: Tables) -> None:
@@ -112,12 +111,13 @@ def _without_totals(tables: Tables, drop: bool) -> Tables:
     """Variables, then categories, then units: each is judged without the totals found before."""
     tables = _without_total_categories(_without_total_variables(tables, drop), drop)
     first, *_ = tables.values()
+    units, categories = first.counts.axes
     arrays = [table.counts.to_numpy() for table in tables.values()]
-    enough = len(first.counts) > 50_000 and arrays[0].shape[1] >= 10  # and spares a large copy
+    enough = len(units) > 50_000 and len(categories) >= 10  # and spares a large copy
     is_total = total_rows(
         arrays[0] if enough else np.hstack(arrays),
-        first.counts.index,
-        lambda: (column for _, column in first.others.reindex(first.counts.index).items()),
+        units,
+        lambda: first.others.reindex(units).to_numpy().T,
         what="unit" if first.long else "row",
         place=_place(tables),
         drop=drop,
@@ -145,7 +145,7 @@ def _without_gaps(tables: Tables, gaps: str) -> Tables:
                 place=table.place(unit, table.counts.columns[column]),
                 remedy=_GAPS,
             )
-    names, count = listing(units[affected], 12), sum(int(c.sum()) for c in found.values())
+    names, count = listing(units[affected], 12), sum(map(np.sum, found.values()))
     if gaps == "drop":
         if affected.all():
             name, cells = max(found.items(), key=lambda item: item[1].sum(axis=0).max())

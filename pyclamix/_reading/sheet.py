@@ -122,7 +122,7 @@ class Sheet(Titles):
         return line if column is None else f"{line}, {across} {self.address(column)!r}"
 
     def warn_of_remarks(self, columns: list[int]) -> None:
-        if names := [self.address(at) for at in columns]:
+        if names := self.addresses(columns):
             warn(
                 f"left out the column(s) {listing(names)}, which hold no counts", place=self.source
             )

@@ -11,14 +11,12 @@ from pyclamix._build import ledger
 from pyclamix._build.totals.report import total_columns, total_rows
 from pyclamix._data.coding import Column, as_text, column_of
 from pyclamix._utils.arrays import Flags, Floats, Ints
-from pyclamix._utils.checks import listing
-from pyclamix._utils.errors import Argument, warn
 
 MOST_OTHER_COLUMNS = 30
 _MOST_VALUES, _MOST_CELLS = 1000, 3e7
 
 
-def _numbers(records: pd.DataFrame, name: Column) -> Floats:
+def as_weights(records: pd.DataFrame, name: Column) -> Floats:
     """With 0 for what is no weight: `encode` refuses that, with its place."""
     numbers = pd.to_numeric(column_of(records, name), errors="coerce")
     numbers = numbers.to_numpy(dtype=float, na_value=np.nan)
@@ -40,26 +38,8 @@ def _may_be_counts(records: pd.DataFrame, unit: Sequence[Column], weight: Sequen
     # The search would slow a large survey down, whose households have few and uneven rows.
     if len(records) > 50_000 and np.median(sizes) < 8 and np.bincount(sizes).max() < len(sizes) / 2:
         return False
-    weights = (pd.Series(_numbers(sample, name)).groupby(units) for name in weight)
+    weights = (pd.Series(as_weights(sample, name)).groupby(units) for name in weight)
     return any((own.nunique() > 1).mean() > 0.3 for own in weights)
-
-
-def warn_of_multiplied_counts(records: pd.DataFrame, weight: Sequence[Column]) -> None:
-    def counts(name: Column) -> bool:
-        numbers = _numbers(records.iloc[:5000], name)
-        whole = (numbers == numbers.round()).all()
-        return numbers.mean() > (5 if whole else 50) and len(np.unique(numbers)) > 3
-
-    if len(weight) > 1 and len(alike := [name for name in weight if counts(name)]) > 1:
-        warn(
-            f"the weights {listing(alike)} look like counts, but are multiplied",
-            remedy=(
-                "for a variable of each, read a long table with ",
-                Argument("category"),
-                " and ",
-                Argument("count", alike),
-            ),
-        )
 
 
 def total_records(
@@ -74,7 +54,7 @@ def total_records(
     if choice == "keep" or not unit or not _may_be_counts(records, unit, weight):
         return totals
     units = _units(records, unit)
-    weights = np.prod([_numbers(records, name) for name in weight], axis=0)
+    weights = np.prod([as_weights(records, name) for name in weight], axis=0)
     count, first_records = units.max() + 1, np.unique(units, return_index=True)[1]
     others = records.columns.drop_duplicates(keep=False).difference(
         [*unit, *variables, *weight], sort=False

@@ -48,9 +48,7 @@ def total_rows(
         reason = f"kept {the(outside)}, but cannot be sure that nothing overlaps"
         warn(f"{reason}: the totals add up without that", place=place, remedy=_LEAVE_OUT)
     ledger.doubted(plural, [names[row] for row in suspected + outside])
-    is_total = np.zeros(len(names), bool)
-    is_total[proven] = True
-    return is_total
+    return np.isin(np.arange(len(names)), proven)
 
 
 def total_columns(

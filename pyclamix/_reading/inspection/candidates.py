@@ -62,8 +62,8 @@ class _Table:
         self.counts = [at for at in self.finest if is_whole(self.amounts[at])] or self.finest
         # A band is no amount if it has a code such as -9, or much text.
         self.unread_bands = {at for at in sheet.own if band(sheet.header[at])} - {*self.amounts}
-        self.has_ranges = is_scale([sheet.header[at] for at in self.finest])
-        self.by_year = are_years([sheet.header[at] for at in self.finest])
+        self.has_ranges = is_scale(sheet.titles(self.finest))
+        self.by_year = are_years(sheet.titles(self.finest))
 
     def candidates(self) -> Iterator[Candidate]:
         # A scale among the rows holds the categories. Columns of years do not, nor do one or two.
@@ -85,7 +85,10 @@ class _Table:
 
     def _wide(self, columns: list[str], used: list[int]) -> Candidate:
         units = _by_likeness_to_units(self.dimensions)
-        named = {"unit": self._named(units[0].columns) if units else False, "columns": columns}
+        named = {
+            "unit": self.sheet.addresses(units[0].columns) if units else False,
+            "columns": columns,
+        }
         return self._candidate(named, units[1:], used)
 
     def _long(self, dimensions: list[Dimension]) -> Iterator[Candidate]:
@@ -95,7 +98,7 @@ class _Table:
             rest = [one for one in units if one is not unit]
             category, *rest = sorted(rest, key=lambda one: _KINDS.index(one.kind))
             columns = {"unit": unit.columns, "category": category.columns, "count": self._counted()}
-            named = {role: self._named(chosen) for role, chosen in columns.items()}
+            named = {role: self.sheet.addresses(chosen) for role, chosen in columns.items()}
             yield self._candidate(named, rest, columns["count"])
 
     def _counted(self) -> list[int]:
@@ -105,9 +108,6 @@ class _Table:
         if self.families and len(parts := self.families[0][0].columns) <= _FEW:
             return list(parts)
         return self.counts if len(self.counts) == 2 else self.counts[:1]
-
-    def _named(self, columns: list[int]) -> list[str]:
-        return [self.sheet.address(at) for at in columns]
 
     def _candidate(self, named: Arguments, further: list[Dimension], used: list[int]) -> Candidate:
         """A further dimension gives the variables, is summed over, or is held at one value."""
@@ -120,7 +120,7 @@ class _Table:
             # A total is the largest, and as large as the others together.
             has_total = abs(sums.max() / sums.sum() - 0.5) < 0.02
             if are_parts and one.size <= _FEW and not roles["by"]:
-                roles["by"] = self._named(one.columns)
+                roles["by"] = self.sheet.addresses(one.columns)
             elif are_parts and not has_total and not any(map(CALLED_TOTAL.fullmatch, key.names)):
                 roles["duplicates"] = "sum"
             else:
@@ -149,7 +149,9 @@ class _Table:
             at for at in self.sheet.own[1:] if 1 < values[at] <= min(20, len(self.sheet.cells) / 2)
         ]
         if few:
-            yield Candidate({"unit": self._named([0]), "variables": self._named(few[:_FEW])})
+            yield Candidate(
+                {"unit": self.sheet.addresses([0]), "variables": self.sheet.addresses(few[:_FEW])}
+            )
 
 
 def _by_likeness_to_units(dimensions: list[Dimension]) -> list[Dimension]:

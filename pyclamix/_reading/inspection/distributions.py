@@ -40,7 +40,7 @@ def without_totals(sheet: Sheet, amounts: dict[int, Floats]) -> list[int]:
     """The columns that neither are totals nor look like them."""
     if len(amounts) < 3:
         return list(amounts)
-    proven, suspected, _ = find_totals(_sample(amounts), [sheet.header[at] for at in amounts])
+    proven, suspected, _ = find_totals(_sample(amounts), sheet.titles(amounts))
     return [at for row, at in enumerate(amounts) if row not in proven + suspected]
 
 
@@ -67,7 +67,7 @@ def _scales(sheet: Sheet, columns: list[int]) -> Iterator[Group]:
     """Runs of titles whose numbers rise, as in 0-4, 5-9, 10 and over."""
     lows = pd.Series([lower_end(sheet.header[at]) for at in columns], columns, float)
     for _, run in lows.groupby((~lows.diff().ge(0)).cumsum()):
-        titles = [sheet.header[at] for at in run.index]
+        titles = sheet.titles(run.index)
         # "Under 1" and "1 to 4" may have the same number.
         if run.nunique() >= max(len(run) - 1, 3) and is_scale(titles):
             yield Group(tuple(run.index), "ranges")
@@ -105,7 +105,7 @@ def as_option(sheet: Sheet, family: list[Group]) -> list[str]:
         return [as_columns(sheet, family[0].columns)]
     entries: dict[str, str] = {}
     for group in family:
-        titles = [sheet.header[at] for at in group.columns]
+        titles = sheet.titles(group.columns)
         start = re.sub(r"[^\W_]*$", "", os.path.commonprefix(titles))  # noqa: RUF071
         name = start or sheet.header[group.total or group.columns[0]]
         name = re.sub(r"[\W_]+", " ", name).strip()

@@ -57,7 +57,8 @@ def opened(path: Source, options: Options) -> Opened:
         found = _with_main_sheets(path, found)
     for header in [] if options.header else _headers_to_try(found.content[0]):
         stacked = _open(path, replace(found.options, header=header))
-        if _tells_counts_apart(stacked.content[0], stacked.content[0].header):
+        sheet = stacked.content[0]
+        if _tells_counts_apart(sheet, sheet.header):
             return stacked
     return found
 

@@ -47,9 +47,8 @@ def is_scale(names: list[str]) -> bool:
     lows = np.array([lower_end(name) for name in names])
     # Ages start at 0 or with "under 1", where codes start at 1.
     are_ages = np.isfinite(lows).mean() > 0.8 and 2 <= (lows <= 1).sum() <= 2 + len(lows) / 20
-    return bool(
-        are_ages or 2 * sum(bool(band(name) or _RANGE.search(name)) for name in names) > len(names)
-    )
+    ranges = [name for name in names if band(name) or _RANGE.search(name)]
+    return bool(are_ages or 2 * len(ranges) > len(names))
 
 
 def is_whole(values: Floats) -> bool:
