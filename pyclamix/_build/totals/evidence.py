@@ -14,7 +14,6 @@ from pyclamix._utils.arrays import Floats, Ints
 
 # The share of a total that may differ from its parts, as where an office perturbs small counts.
 NEAR = 0.005
-_MOST_ROUNDING = 0.3  # likewise, by rounding alone
 _FOR_LIKE_SHARES = 10  # bits: enough for a doubt, but not for a proof
 _SAMPLE = 500  # rows
 _MOST_CELLS = 200  # that count as evidence: the largest ones
@@ -65,9 +64,10 @@ class Rows:
         vanishing = (parts <= self.step).sum(axis=0)
         likely = self.step * (1.5 * math.sqrt(len(parts) + 1) + vanishing / 2)
         rounding = np.minimum(likely, self.most_rounding(len(parts)))
-        # Counts of 0 to 3 would all pass for rounded sums.
-        allowed = _MOST_ROUNDING if (errors <= rounding).all() else NEAR
-        return bool(errors.sum() <= allowed * total.sum())
+        share = errors.sum() / total.sum()
+        # Any counts of 0 to 3 would pass for rounded sums, though nobody rounds to such numbers.
+        may_be_rounded = self.step > 1 or share <= 0.3
+        return bool(share <= NEAR or (may_be_rounded and (errors <= rounding).all()))
 
     def bits(self, total: Floats, rows: Ints, *, chosen: bool) -> float:
         """The evidence that the `rows` add up to a total; -inf if they do not.
