@@ -54,8 +54,9 @@ class Hierarchy:
             return -math.inf  # a proven total counts them side by side
         if len(parts) == 1:
             return 0.0 if (values[total] == values[parts]).all() else -math.inf
-        # A name does not make a sum add up, but it rules out chance.
-        return self.rows.bits(values[total], parts, chosen=chosen) + 100 * self._called_total[total]
+        # A name does not make a sum add up, but it speaks against chance.
+        for_its_name = _FOR_A_LONE_SUM * self._called_total[total]
+        return self.rows.bits(values[total], parts, chosen=chosen) + for_its_name
 
     def search(self, orders: list[Ints]) -> None:
         for order in orders:
