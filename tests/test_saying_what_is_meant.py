@@ -302,6 +302,15 @@ def test_a_total_that_is_left_out_of_records_is_no_category():
     assert read["variables"]["sex"] == {"categories": ["F", "M"], "sum": total}
 
 
+def test_a_total_leaves_a_categorical_column_whose_name_is_a_number():
+    by_sex()
+    records = pd.read_csv("t.csv").set_axis(range(4), axis=1).astype({0: "category"})
+    with pytest.warns(cx.DataWarning, match="left out the value 'Total'"):
+        data = cx.aggregate(records, 1, [0, 2], weight=3, totals="drop")
+    assert data.categories["0"] == ["F", "M"]
+    assert "Total" in records[0].cat.categories
+
+
 def test_pooled_columns_that_write_their_codes_differently():
     grid = pd.DataFrame({"home": [1, 2, 3], "g1": [1, 2, 1], "g2": [2, np.nan, 1]})
     file(grid.to_csv(index=False))

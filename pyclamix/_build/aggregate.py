@@ -166,11 +166,11 @@ def _without_totals(
     dropped = total_records(records, units, present, weights, totals)
     if not dropped.any():
         return records
-    rest = records[~dropped]
+    rest = records[~dropped].copy()
     # A total that is left out is no category, though other categories without records are.
     for name in rest[present].select_dtypes("category"):
         totals_only = set(records[name][dropped].dropna()) - set(rest[name].unique())
-        rest = rest.assign(**{name: rest[name].cat.remove_categories(totals_only)})
+        rest[name] = rest[name].cat.remove_categories(totals_only)
     return rest
 
 
