@@ -9,7 +9,7 @@ import pandas as pd
 
 import pyclamix as cx
 from benchmarks.harness import Row, check, duration, in_new_process, in_turn, seconds
-from pyclamix._build.totals.find import find_totals
+from pyclamix._data.totals.find import find_totals
 
 UNITS, CATEGORIES = 500_000, 17
 _REPORT = """

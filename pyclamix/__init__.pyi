@@ -7,26 +7,7 @@ from . import (
     plotting as plotting,
     r as r,
 )
-from ._build.aggregate import aggregate as aggregate
-from ._build.create import create_symData as create_symData
-from ._build.encoding import Encoding as Encoding, encodeSO as encodeSO, makeEnc as makeEnc
-from ._data.coding import Coding as Coding
-from ._data.objects import as_symData as as_symData
-from ._data.partitioned import (
-    PartitionedLabels as PartitionedLabels,
-    PartitionedSymData as PartitionedSymData,
-)
-from ._data.symdata import SymData as SymData
-from ._data.symobject import SymObject as SymObject, empty_symObject as empty_symObject
-from ._describe.agreement import Agreement as Agreement, compare_clusterings as compare_clusterings
-from ._describe.contrasts import (
-    SpecContrasts as SpecContrasts,
-    specContrasts as specContrasts,
-)
-from ._describe.inertia import Inertia as Inertia, inertia as inertia
-from ._describe.profiles import profiles as profiles
-from ._describe.totals import computeTotal as computeTotal, summary as summary
-from ._engine.internals import (
+from ._criterion.clamix_exports import (
     Ds as Ds,
     check as check,
     computePQHG as computePQHG,
@@ -38,13 +19,31 @@ from ._engine.internals import (
     zlead as zlead,
     zs as zs,
 )
-from ._entry.cluster import cluster as cluster
-from ._entry.neighbours import find_neighbours as find_neighbours
-from ._procedure import ClusterResult as ClusterResult
-from ._procedure.stability import Stability as Stability, stability as stability
-from ._reading.inspection.display import inspect_file as inspect_file
-from ._reading.records import read_records as read_records
-from ._reading.tables import read_table as read_table, read_tables as read_tables
+from ._data.building.aggregate import aggregate as aggregate
+from ._data.building.create import create_symData as create_symData
+from ._data.building.encoding import Encoding as Encoding, encodeSO as encodeSO, makeEnc as makeEnc
+from ._data.coding import Coding as Coding
+from ._data.objects import as_symData as as_symData
+from ._data.partitioned import (
+    PartitionedLabels as PartitionedLabels,
+    PartitionedSymData as PartitionedSymData,
+)
+from ._data.summaries import computeTotal as computeTotal, summary as summary
+from ._data.symdata import SymData as SymData
+from ._data.symobject import SymObject as SymObject, empty_symObject as empty_symObject
+from ._io.inspection.display import inspect_file as inspect_file
+from ._io.neighbours.connect import find_neighbours as find_neighbours
+from ._io.tables.read import read_table as read_table, read_tables as read_tables
+from ._io.tables.records import read_records as read_records
+from ._methods.cluster import cluster as cluster
+from ._methods.stability import stability as stability
+from ._results.agreement import Agreement as Agreement, compare_clusterings as compare_clusterings
+from ._results.clusters import ClusterResult as ClusterResult
+from ._results.contrasts import SpecContrasts as SpecContrasts, specContrasts as specContrasts
+from ._results.inertia import Inertia as Inertia, inertia as inertia
+from ._results.leaders import LeadersResult as LeadersResult
+from ._results.profiles import profiles as profiles
+from ._results.stability import Stability as Stability
 from ._utils.errors import (
     ClamixWarning as ClamixWarning,
     ConvergenceWarning as ConvergenceWarning,
@@ -59,6 +58,6 @@ from .hierarchical import (
     dissimilarity_matrix as dissimilarity_matrix,
     hclustSO as hclustSO,
 )
-from .leaders import LeadersResult as LeadersResult, leaderSO as leaderSO
+from .leaders import leaderSO as leaderSO
 
 __version__: str

@@ -9,18 +9,18 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from pyclamix._build.create import build
+from pyclamix._criterion.block import Block
+from pyclamix._criterion.dissimilarity import Type, resolve
+from pyclamix._criterion.labels import to_user
+from pyclamix._criterion.nearest import Targets
 from pyclamix._data.align import is_default
+from pyclamix._data.building.from_tables import build
 from pyclamix._data.cells import checked_numbers
 from pyclamix._data.counts import DATA_TYPES
 from pyclamix._data.layout import numbered
 from pyclamix._data.symdata import SymData
 from pyclamix._data.weights import Alpha
-from pyclamix._engine.block import Block
-from pyclamix._engine.dissimilarity import Type, resolve
-from pyclamix._engine.labels import to_user
-from pyclamix._engine.nearest import Targets
-from pyclamix._entry.cluster import check_settings, cluster
+from pyclamix._methods.cluster import check_settings, cluster
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyclamix._criterion import departures
+from pyclamix._criterion.dissimilarity import Type, resolve
 from pyclamix._data.entry import in_memory
 from pyclamix._data.symdata import SymData
-from pyclamix._engine import departures
-from pyclamix._engine.dissimilarity import Type, resolve
-from pyclamix._entry.neighbours import graph_for
-from pyclamix._tree import agglomeration, driver
-from pyclamix._tree.tree import Tree, cut_merges, left_to_right
+from pyclamix._io.neighbours.connect import graph_for
+from pyclamix._methods.tree import agglomeration, driver
+from pyclamix._results.tree import Tree, cut_merges, left_to_right
 from pyclamix._utils.arrays import Ints
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from pyclamix._criterion.block import count_distinct
+from pyclamix._criterion.dissimilarity import Type, resolve
 from pyclamix._data.entry import check_data
 from pyclamix._data.partitioned import AnyData
-from pyclamix._engine.block import count_distinct
-from pyclamix._engine.dissimilarity import Type, resolve
-from pyclamix._leaders.driver import Options, Problem, given_start
-from pyclamix._leaders.result import LeadersResult
+from pyclamix._methods.leaders.driver import Options, Problem, given_start
+from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.rng import RandomState, stream_for

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pyclamix as cx
-from pyclamix._search import summary
+from pyclamix._methods.search import summary
 from pyclamix.estimators import LeadersClustering
 from tests import made_up
 

@@ -12,7 +12,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import pyclamix as cx
-from pyclamix._cli import report
+from pyclamix import _report
 from pyclamix._cli.main import run
 from tests import made_up
 
@@ -146,7 +146,7 @@ def test_a_late_failure_leaves_the_earlier_folder(failure, monkeypatch):
         monkeypatch.setattr(Path, "replace", replace)
         raise OSError("disk full")
 
-    monkeypatch.setattr(*((report, "page") if failure == "report" else (Path, "replace")), fail)
+    monkeypatch.setattr(*((_report, "page") if failure == "report" else (Path, "replace")), fail)
     assert cluster("B.csv") == 2
     assert contents() == before
 

@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 
 import pyclamix as cx
-from pyclamix._cli import inputs, messages, outputs, parquet
+from pyclamix._cli import inputs, messages, outputs
 from pyclamix._cli.main import run
 from pyclamix._cli.settings import Settings
+from pyclamix._io.tables import parquet
 from pyclamix._utils.errors import Argument
 from tests import made_up
 

@@ -21,8 +21,8 @@ import psutil
 import pytest
 
 import pyclamix as cx
-from pyclamix._rformat import RValue, serialize
-from pyclamix._rformat.values import MISSING_INTEGER, doubles, integers, named_list, strings
+from pyclamix._io.rformat import RValue, serialize
+from pyclamix._io.rformat.values import MISSING_INTEGER, doubles, integers, named_list, strings
 
 ROOT = Path(__file__).parent.parent
 UNITS = cx.create_symData({"v": pd.DataFrame(np.arange(8).reshape(4, 2) + 1, list("ABCD"))})

@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 
 import pyclamix as cx
 from pyclamix._cli.main import run
-from pyclamix._dask.shards import DaskShards
+from pyclamix._data.dask_shards import DaskShards
 from tests import made_up
 
 pytestmark = pytest.mark.xdist_group("dask")

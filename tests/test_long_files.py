@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pyclamix as cx
-from pyclamix._reading import delimited
+from pyclamix._io.sheets import delimited
 
 RNG = np.random.default_rng(0)
 TABLE = pd.DataFrame(

@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 import pyclamix as cx
-from pyclamix._neighbours.graph import Graph
+from pyclamix._io.neighbours.graph import Graph
 from tests import made_up
 from tests.conftest import ROOT
 

@@ -8,9 +8,9 @@ import pytest
 
 import pyclamix as cx
 from pyclamix import r
-from pyclamix._rformat import serialize
-from pyclamix._rformat.values import named_list
-from pyclamix._storage.extras import with_extras
+from pyclamix._io.rformat import serialize
+from pyclamix._io.rformat.values import named_list
+from pyclamix._io.storage.extras import with_extras
 from tests import made_up
 from tests.conftest import ROOT
 

@@ -18,9 +18,9 @@ from hypothesis import given, settings, strategies as st
 
 import pyclamix as cx
 from pyclamix import r
-from pyclamix._rformat import serialize, unserialize
-from pyclamix._rformat.values import Records, RValue, identical
-from pyclamix._storage.convert import to_value
+from pyclamix._io.rformat import serialize, unserialize
+from pyclamix._io.rformat.values import Records, RValue, identical
+from pyclamix._io.storage.convert import to_value
 from tests import made_up
 from tests.conftest import ROOT
 from tests.test_r_files import assert_same
@@ -193,7 +193,7 @@ def test_zstd(data, tmp_path):
 
 
 def test_a_workspace_opens_without_assertions():
-    code = """import pathlib, sys; from pyclamix._rformat import unserialize
+    code = """import pathlib, sys; from pyclamix._io.rformat import unserialize
 print(unserialize(pathlib.Path(sys.argv[1]).read_bytes())[0].strings("names")[0])"""
     command = [sys.executable, "-O", "-c", code, ROOT / "tests/stored/format1.RData"]
     assert subprocess.check_output(command, cwd=ROOT, text=True).strip() == "named"

@@ -12,8 +12,8 @@ import pytest
 
 import pyclamix as cx
 from pyclamix import r
-from pyclamix._rformat import serialize, unserialize
-from pyclamix._rformat.values import named_list
+from pyclamix._io.rformat import serialize, unserialize
+from pyclamix._io.rformat.values import named_list
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyclamix.DepartureWarning")

@@ -12,8 +12,8 @@ import pytest
 
 import pyclamix as cx
 from pyclamix._cli.main import run
-from pyclamix._cli.report import clusters, members
-from pyclamix._describe.margins import margins_of
+from pyclamix._report import clusters, members
+from pyclamix._results.margins import margins_of
 from tests import made_up
 
 AGES = ["0-14", "15-64", "65+"]

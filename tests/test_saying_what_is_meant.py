@@ -14,7 +14,6 @@ import pytest
 
 import pyclamix as cx
 from pyclamix._cli.main import run
-from pyclamix._reading import tables
 
 TOWNS = [f"{a}{b}" for a in ("Arn", "Bel", "Cor") for b in ("by", "vik", "ton", "dal")]
 COUNTS = pd.DataFrame(
@@ -65,7 +64,7 @@ def test_a_run_shows_what_it_read_and_what_it_left_out(capsys):
 
 
 def test_what_large_files_lose_is_noted_too(monkeypatch):
-    monkeypatch.setattr(tables, "_LARGE", 0)
+    monkeypatch.setattr("pyclamix._io.tables.read._LARGE", 0)
     for name in "ab":
         COUNTS.assign(urban=[1, 1, 0] * 4).to_csv(f"{name}.csv")
     [left_out] = cluster("a.csv b.csv --where urban=1")["left_out"]

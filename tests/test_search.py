@@ -14,7 +14,7 @@ from sklearn.datasets import load_iris
 from sklearn.metrics import adjusted_rand_score
 
 import pyclamix as cx
-from pyclamix._search import summary
+from pyclamix._methods.search import summary
 from pyclamix.estimators import LeadersClustering
 from tests import made_up
 from tests.oracle import TYPES, Problem
@@ -201,7 +201,7 @@ def test_arguments_that_do_not_go_together():
 
 def test_the_restarts_agreement_is_that_of_their_final_clusters(tmp_path):
     result, stream = cx.cluster(AGES, 6, n_init=4, random_state=3), cx._utils.rng.RStream(3)
-    from pyclamix._leaders.driver import Options, Problem
+    from pyclamix._methods.leaders.driver import Options, Problem
 
     problem = Problem(AGES, result._dissimilarity.on(AGES))
     runs, indices = problem.runs(problem.starts(20, None, stream), 20, Options(4, 1000)), []

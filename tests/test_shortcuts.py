@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, strategies as st
 
 import pyclamix as cx
-from pyclamix._engine import block
-from pyclamix._engine.dissimilarity import TYPES, resolve
+from pyclamix._criterion import block
+from pyclamix._criterion.dissimilarity import TYPES, resolve
 from pyclamix._kernels.summation import row_sums_like_r
-from pyclamix._leaders import clamix_refill, paper_rules
-from pyclamix._tree import agglomeration
+from pyclamix._methods.leaders import clamix_refill, paper_rules
+from pyclamix._methods.tree import agglomeration
 from tests import made_up
 from tests.oracle import naive_clamix_tree
 

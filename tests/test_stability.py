@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import pyclamix as cx
-from pyclamix._leaders.driver import Problem
+from pyclamix._methods.leaders.driver import Problem
 from tests.conftest import needs
 
 

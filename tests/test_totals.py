@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import pyclamix as cx
-from pyclamix._build.names import overlapping
-from pyclamix._build.totals.find import find_totals
+from pyclamix._data.building.names import overlapping
+from pyclamix._data.totals.find import find_totals
 from tests import slices
 
 

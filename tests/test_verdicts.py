@@ -10,8 +10,8 @@ import pytest
 from scipy.stats import chi2_contingency
 
 import pyclamix as cx
-from pyclamix._describe.noise import Table
-from pyclamix._procedure.verdicts import on_k
+from pyclamix._results.evidence.noise import Table
+from pyclamix._results.evidence.verdicts import on_k
 from tests import structures
 
 

@@ -11,19 +11,21 @@ from typing import Any
 import pandas as pd
 
 from pyclamix import datasets, r
-from pyclamix._build import ledger
-from pyclamix._build.contents import Contents, contents_of
-from pyclamix._build.create import create_symData
-from pyclamix._cli import geography, inputs, outputs, wording
+from pyclamix._cli import geography, inputs, outputs
 from pyclamix._cli.messages import printable
 from pyclamix._cli.settings import Settings
 from pyclamix._cli.start import read_start
+from pyclamix._data.building import ledger
+from pyclamix._data.building.contents import Contents, contents_of
+from pyclamix._data.building.create import create_symData
 from pyclamix._data.symdata import SymData
-from pyclamix._entry.cluster import cluster as cluster_units
 from pyclamix._kernels import warmup
-from pyclamix._procedure import ClusterResult
-from pyclamix._procedure.stability import Stability, stability
-from pyclamix._tree.agglomeration import example_call
+from pyclamix._methods.cluster import cluster as cluster_units
+from pyclamix._methods.stability import stability
+from pyclamix._methods.tree.agglomeration import example_call
+from pyclamix._report import wording
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.stability import Stability
 from pyclamix._utils.extras import require
 from pyclamix._utils.rng import fresh_seed
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from pyclamix._cli.report import ExtraFigure
 from pyclamix._cli.settings import Settings
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
-from pyclamix._entry.neighbours import find_neighbours
-from pyclamix._neighbours import shapes as polygons
-from pyclamix._procedure import ClusterResult
+from pyclamix._io.neighbours import shapes as polygons
+from pyclamix._io.neighbours.connect import find_neighbours
+from pyclamix._report import ExtraFigure
+from pyclamix._results.clusters import ClusterResult
 from pyclamix._utils.errors import InputError, located
 
 

@@ -9,9 +9,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pyclamix._build.aggregate import aggregate
-from pyclamix._build.create import create_symData
-from pyclamix._build.gaps import settle_empty
 from pyclamix._cli import records
 from pyclamix._cli.settings import (
     Settings,
@@ -21,17 +18,21 @@ from pyclamix._cli.settings import (
     number,
     spelt_as,
 )
+from pyclamix._criterion.dissimilarity import Type
+from pyclamix._data.building.aggregate import aggregate
+from pyclamix._data.building.create import create_symData
+from pyclamix._data.building.empty_units import settle_empty
 from pyclamix._data.counts import DATA_TYPES
 from pyclamix._data.layout import Layout
 from pyclamix._data.symdata import SymData
 from pyclamix._data.weights import Alpha, check_alpha
-from pyclamix._engine.dissimilarity import Type
-from pyclamix._reading import tables
-from pyclamix._reading.formats import examined
-from pyclamix._reading.roles import Selection
-from pyclamix._utils.checks import check_choice, listing
+from pyclamix._io.sheets.formats import examined
+from pyclamix._io.tables import read
+from pyclamix._io.tables.roles import Selection
+from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import InputError, located
 from pyclamix._utils.limits import TREE_UNITS, check_tree
+from pyclamix._utils.wording import listing
 
 
 def _supplementary(settings: Settings, variables: list[str]) -> list[str]:
@@ -131,7 +132,7 @@ def check_tree_size(settings: Settings) -> None:
 
 
 def _from_tables(settings: Settings, selection: Selection) -> SymData:
-    found = tables.load(settings.files, selection, settings.reading())
+    found = read.load(settings.files, selection, settings.reading())
     if not isinstance(found, SymData):
         alpha = _alpha(settings, list(found))
         return create_symData(

@@ -1,11 +1,10 @@
 """Errors and warnings as single lines, in the command line's own words."""
 
-import shlex
 import sys
 from dataclasses import fields
 from typing import Any
 
-from pyclamix._cli.settings import Settings, flag
+from pyclamix._cli.settings import Settings
 from pyclamix._utils.errors import Argument, worded
 
 # The functions' arguments whose option has another name.
@@ -17,14 +16,8 @@ _KNOWN = {field.name for field in fields(Settings)} | _OF_COMPARE
 
 def as_option(argument: Argument) -> str:
     """An argument of a function, as it is typed on the command line."""
-    name, value = _OPTIONS.get(argument.name, argument.name), argument.value
-    if name not in _KNOWN:
-        return str(argument)
-    if value is None or value is True:
-        return flag(name)
-    if isinstance(value, list | tuple):
-        value = ",".join(map(str, value))
-    return f"{flag(name)} {'none' if value is False else shlex.quote(str(value))}"
+    name = _OPTIONS.get(argument.name, argument.name)
+    return Argument(name, argument.value).as_option() if name in _KNOWN else str(argument)
 
 
 def line(message: BaseException | str) -> str:

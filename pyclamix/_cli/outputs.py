@@ -18,15 +18,15 @@ from typing import Any
 
 import pandas as pd
 
-from pyclamix import __version__, r
-from pyclamix._build.contents import Contents
-from pyclamix._cli import parquet, report
+from pyclamix import __version__, _report, r
 from pyclamix._cli.settings import Settings
+from pyclamix._data.building.contents import Contents
 from pyclamix._data.partitioned import PartitionedLabels
+from pyclamix._data.row_names import index_names
 from pyclamix._data.symdata import SymData
-from pyclamix._procedure import ClusterResult
-from pyclamix._procedure.stability import Stability
-from pyclamix._storage.plain import index_names
+from pyclamix._io.tables import parquet
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.stability import Stability
 from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.files import sibling
 
@@ -141,7 +141,7 @@ def write(
     credit: str = "",
     order: pd.Index | None = None,
     stability: Stability | None = None,
-    figures: Sequence[report.ExtraFigure] = (),
+    figures: Sequence[_report.ExtraFigure] = (),
 ) -> None:
     out = out.resolve()
     base = next(path for path in (out, *out.parents) if path.exists())
@@ -157,7 +157,7 @@ def write(
         )
         _write_csv(result.profiles(), draft / "profiles.csv", ["variable", "category"])
         r.write_rds(draft / "tree.rds", result.tree)
-        page = report.page(
+        page = _report.page(
             data, result, contents, record, title, credit, figures, stability=stability
         )
         (draft / "report.html").write_text(page, encoding="utf-8")

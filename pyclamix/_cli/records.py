@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._build import ledger
-from pyclamix._build.fit_coding import Pooled
-from pyclamix._build.totals.records import MOST_OTHER_COLUMNS
-from pyclamix._cli import parquet
 from pyclamix._cli.settings import Settings, assignments, missing_codes, names, number, spelt_as
-from pyclamix._reading import records, suspicions
-from pyclamix._reading.sheet import Options, Sheet, natural_key
-from pyclamix._utils.checks import listing
+from pyclamix._data.building import ledger
+from pyclamix._data.building.fit_coding import Pooled
+from pyclamix._data.totals.records import MOST_OTHER_COLUMNS
+from pyclamix._io.sheets.sheet import Options, Sheet, natural_key
+from pyclamix._io.tables import parquet, records, suspicions
 from pyclamix._utils.errors import Argument, InputError, warn
+from pyclamix._utils.wording import listing
 
 
 class Request(NamedTuple):

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.errors import Argument, InputError, warn
 
 if TYPE_CHECKING:
-    from pyclamix._reading.sheet import Options
+    from pyclamix._io.sheets.sheet import Options
 
 T = TypeVar("T")
 
@@ -76,7 +76,7 @@ class Settings:
         return [*self.files, *(Path(str(name)).expanduser() for name in others)]
 
     def reading(self) -> Options:
-        from pyclamix._reading.sheet import Options  # not before it is needed: it brings pandas
+        from pyclamix._io.sheets.sheet import Options  # not before it is needed: it brings pandas
 
         sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.sep or "", self.sep)
         return Options(self.encoding, sep, self.decimal, self.header, self.sheet)
@@ -97,7 +97,7 @@ class Settings:
 
 def flag(name: str) -> str:
     """The option of a field of `Settings`."""
-    return "--clusters" if name == "k" else f"--{name.replace('_', '-')}"
+    return Argument(name).as_option()
 
 
 def _files(path: Path) -> list[Path]:

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from pyclamix._reading import numbers
-from pyclamix._reading.formats import examined
-from pyclamix._reading.records import sheet_of
-from pyclamix._reading.sheet import Options, as_texts
-from pyclamix._storage.files import read_either
-from pyclamix._storage.plain import index_names
-from pyclamix._utils.checks import listing
+from pyclamix._data.row_names import index_names
+from pyclamix._io.sheets import numbers
+from pyclamix._io.sheets.formats import examined
+from pyclamix._io.sheets.sheet import Options, as_texts
+from pyclamix._io.storage.files import read_either
+from pyclamix._io.tables.records import sheet_of
 from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import listing
 
 
 def read_start(path: Path, units: pd.Index) -> Any:

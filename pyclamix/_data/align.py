@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._utils.checks import listing, plain
 from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.wording import listing, plain
 
 
 def is_default(index: pd.Index) -> bool:

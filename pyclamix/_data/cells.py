@@ -8,8 +8,8 @@ import pandas as pd
 
 from pyclamix._data.layout import Layout, numbered
 from pyclamix._utils.arrays import Floats
-from pyclamix._utils.checks import plain
 from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import plain
 
 
 def category_names(table: Any) -> tuple[str, ...]:

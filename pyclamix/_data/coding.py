@@ -13,8 +13,8 @@ import pandas as pd
 
 from pyclamix._data.layout import Layout
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.checks import listing, plain
 from pyclamix._utils.errors import Argument, InputError, Words
+from pyclamix._utils.wording import listing, plain
 
 Column = str | int
 

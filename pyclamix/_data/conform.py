@@ -9,8 +9,8 @@ import numpy as np
 
 from pyclamix._data.layout import Numbered, numbered
 from pyclamix._data.symdata import SymData
-from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.wording import listing
 
 
 def conformed(data: SymData, model: SymData, what: str) -> SymData:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.wording import listing
 
 
 @dataclass(frozen=True)

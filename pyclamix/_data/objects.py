@@ -14,8 +14,9 @@ from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject, as_symObject, in_order_of
 from pyclamix._data.symobjects import SymObjects
 from pyclamix._data.weights import check_alpha
-from pyclamix._utils.checks import check_choice, plain
+from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import plain
 
 
 def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:

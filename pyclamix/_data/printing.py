@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from pyclamix._utils.checks import listing
+from pyclamix._utils.wording import listing
 
 if TYPE_CHECKING:
     from pyclamix._data.partitioned import PartitionedSymData

@@ -5,13 +5,16 @@ or moved, pandas' numbers become names, and each names the row before the one th
 not shift them back, because the user may have set them since.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import pandas as pd
 
 from pyclamix._data.align import is_default
-from pyclamix._utils.checks import listing
+from pyclamix._data.coding import as_text
 from pyclamix._utils.errors import warn
+from pyclamix._utils.wording import listing
 
 # In the `attrs["R"]` of a table that came from R without row names: how many rows it had then.
 _NOTE = "automatic_rows"
@@ -48,3 +51,10 @@ def warn_if_shifted(index: pd.Index, rows: int) -> None:
             f"{listing(index + 1, 3)}, and a join by name will be wrong",
             remedy="read the file with row_names=True",
         )
+
+
+def index_names(index: pd.Index) -> list[str]:
+    """An index as R's names. Several levels are joined by underscores."""
+    if index.nlevels > 1:
+        return ["_".join(map(as_text, key)) for key in index]
+    return [key if type(key) is str else as_text(key) for key in index.tolist()]

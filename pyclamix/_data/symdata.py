@@ -31,8 +31,9 @@ from pyclamix._data.weights import (
     reweighted,
 )
 from pyclamix._utils.arrays import Floats, frozen
-from pyclamix._utils.checks import check_choice, listing
+from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.wording import listing
 
 if TYPE_CHECKING:
     from pyclamix._data.coding import Coding

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from pyclamix._data.align import is_default
 from pyclamix._data.layout import numbered
-from pyclamix._utils.checks import check_count, listing
+from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.wording import listing
 
 CHANGE_THE_DATA = (
     "data.replace(alpha=, weights=, units=, ...) gives changed data, and as_symData builds data "

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pyclamix._data.align import is_default
 from pyclamix._data.symobject import CHANGE_THE_DATA, SymObject
-from pyclamix._utils.checks import listing, plain
+from pyclamix._utils.wording import listing, plain
 
 if TYPE_CHECKING:
     from pyclamix._data.symdata import SymData

@@ -14,8 +14,8 @@ from pyclamix._data.cells import category_names, check_scale, checked_numbers
 from pyclamix._data.counts import FREQUENCY_TYPES
 from pyclamix._data.layout import Layout, Numbered
 from pyclamix._utils.arrays import Floats
-from pyclamix._utils.checks import listing
 from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import listing
 
 if TYPE_CHECKING:
     from pyclamix._data.symdata import SymData

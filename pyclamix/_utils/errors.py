@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -21,6 +22,16 @@ class Argument(NamedTuple):
 
     def __str__(self) -> str:
         return self.name if self.value is None else f"{self.name}={self.value!r}"
+
+    def as_option(self) -> str:
+        """As it is typed on the command line."""
+        option = "--clusters" if self.name == "k" else "--" + self.name.replace("_", "-")
+        value = self.value
+        if value is None or value is True:
+            return option
+        if isinstance(value, list | tuple):
+            value = ",".join(map(str, value))
+        return f"{option} {'none' if value is False else shlex.quote(str(value))}"
 
 
 # Text, or its pieces where it names arguments: ("pass ", Argument("drop_empty", True)).

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pyclamix._describe.looks import most_telling
-from pyclamix._procedure import ClusterResult
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.display import most_telling
 from pyclamix._utils.errors import InputError
 from pyclamix.plotting import _style
 from pyclamix.plotting._distributions import distributions, size_of_distributions

@@ -15,10 +15,10 @@ from pyclamix._data.entry import in_memory
 from pyclamix._data.objects import as_units
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
-from pyclamix._describe import contrasts
-from pyclamix._procedure import ClusterResult
-from pyclamix._utils.checks import listing, shortened
+from pyclamix._results import contrasts
+from pyclamix._results.clusters import ClusterResult
 from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import listing, shortened
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT, Profiles
 

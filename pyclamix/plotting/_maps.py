@@ -13,11 +13,10 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from pyclamix._data.partitioned import PartitionedLabels
-from pyclamix._neighbours.names import counted
-from pyclamix._neighbours.shapes import match
-from pyclamix._procedure import ClusterResult
-from pyclamix._utils.checks import listing, shortened
+from pyclamix._io.neighbours.shapes import match
+from pyclamix._results.clusters import ClusterResult
 from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.wording import counted, listing, shortened
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT
 

@@ -7,9 +7,9 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 
 from pyclamix._data.partitioned import AnyData
-from pyclamix._describe.projection import Page, Projection, project
-from pyclamix._procedure import ClusterResult
-from pyclamix._procedure.own_data import own_data
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.own_data import own_data
+from pyclamix._results.projection import Page, Projection, project
 from pyclamix._utils.checks import check_count
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.transforms import blended_transform_factory, offset_copy
 
-from pyclamix._describe.looks import times
+from pyclamix._results.display import times
 from pyclamix._utils.arrays import Floats
-from pyclamix._utils.checks import shortened
+from pyclamix._utils.wording import shortened
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT, Profiles
 

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from pyclamix._describe.looks import cluster_color as cluster_color
-from pyclamix._procedure import ClusterResult
-from pyclamix._utils.checks import listing, shortened
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.display import cluster_color as cluster_color
 from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import listing, shortened
 
 INK = "#222222"
 FONT = 8.0  # points

@@ -12,10 +12,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 
 from pyclamix._data.align import by_unit
-from pyclamix._procedure import ClusterResult
+from pyclamix._results.clusters import ClusterResult
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.checks import check_choice, check_count, shortened
+from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import shortened
 from pyclamix.hierarchical import Tree, cutree
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT, cluster_color

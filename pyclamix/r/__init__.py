@@ -1,7 +1,7 @@
 """The bridge to R: its files and its `sample` without R, and the original clamix through rpy2."""
 
-from pyclamix._storage.files import read_rdata, read_rds, write_rdata, write_rds
-from pyclamix._storage.lists import RList
+from pyclamix._io.storage.files import read_rdata, read_rds, write_rdata, write_rds
+from pyclamix._io.storage.lists import RList
 from pyclamix.r._compare import compare
 from pyclamix.r._comparison import Comparison
 from pyclamix.r._live import from_r, hclustSO, leaderSO, to_r

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from pyclamix._criterion.dissimilarity import Type, resolve
 from pyclamix._data.entry import in_memory
 from pyclamix._data.symdata import SymData
-from pyclamix._engine.dissimilarity import Type, resolve
-from pyclamix._leaders.driver import given_start
+from pyclamix._methods.leaders.driver import given_start
 from pyclamix._utils.arrays import Ints
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import Argument, InputError

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pyclamix._utils.checks import listing
+from pyclamix._results.leaders import LeadersResult
+from pyclamix._utils.wording import listing
 from pyclamix.hierarchical import Tree
-from pyclamix.leaders import LeadersResult
 
 _COLUMN = 14  # the width of the report's first column
 

@@ -7,17 +7,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from pyclamix._criterion.block import Block
+from pyclamix._criterion.dissimilarity import resolve
+from pyclamix._criterion.nearest import weight_of
 from pyclamix._data.symdata import SymData
-from pyclamix._engine.block import Block
-from pyclamix._engine.dissimilarity import resolve
-from pyclamix._engine.nearest import weight_of
 from pyclamix._kernels.replay import least_rises, merge_pair
-from pyclamix._leaders.clamix_rules import leaders_of
-from pyclamix._tree.agglomeration import singletons
-from pyclamix._tree.tree import leaf_order
+from pyclamix._methods.leaders.clamix_rules import leaders_of
+from pyclamix._methods.tree.agglomeration import singletons
+from pyclamix._results.leaders import LeadersResult
+from pyclamix._results.tree import leaf_order
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix.hierarchical import Tree
-from pyclamix.leaders import LeadersResult
 from pyclamix.r._tolerance import TOLERANCE, agree, deviations, tied, with_weights
 
 

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._criterion.nearest import weight_of
 from pyclamix._data.counts import FREQUENCY_TYPES
 from pyclamix._data.symdata import SymData
-from pyclamix._engine.nearest import weight_of
+from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.arrays import Floats
-from pyclamix._utils.checks import listing, plain
+from pyclamix._utils.wording import listing, plain
 from pyclamix.hierarchical import Tree
-from pyclamix.leaders import LeadersResult
 from pyclamix.r._comparison import Comparison, Side
 from pyclamix.r._names import as_texts, same_names
 from pyclamix.r._tolerance import TOLERANCE, agree, deviations, with_weights

@@ -144,7 +144,7 @@ def examine() -> list[Finding]:
 def clamix_data_set(name: str) -> Any:
     """A data set of the installed clamix, or None."""
     code = "a <- commandArgs(TRUE); saveRDS(getExportedValue('clamix', a[1]), a[2])"
-    from pyclamix._storage.files import read_either  # `doctor` starts faster without it
+    from pyclamix._io.storage.files import read_either  # `doctor` starts faster without it
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "data.rds")

@@ -17,17 +17,17 @@ from typing import Any
 
 import numpy as np
 
+from pyclamix._criterion.dissimilarity import Type, resolve
 from pyclamix._data.align import by_unit
 from pyclamix._data.entry import in_memory
 from pyclamix._data.symdata import SymData
-from pyclamix._engine.dissimilarity import Type, resolve
-from pyclamix._rformat import serialize, unserialize
-from pyclamix._storage.convert import to_python, to_value
+from pyclamix._io.rformat import serialize, unserialize
+from pyclamix._io.storage.convert import to_python, to_value
+from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.rng import SAMPLE_KINDS, fresh_seed
 from pyclamix.hierarchical import Tree
-from pyclamix.leaders import LeadersResult
 from pyclamix.r._installation import GET_CLAMIX, rpy2_fault
 
 TIME_LIMIT = 900.0

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from pyclamix._storage.plain import index_names, unique
+from pyclamix._data.row_names import index_names
+from pyclamix._io.storage.plain import unique
 
 
 def as_texts(names: Sequence[Any]) -> list[str]:

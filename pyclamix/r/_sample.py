@@ -11,9 +11,10 @@ import pandas as pd
 
 from pyclamix._data.symobjects import SymObjects
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.checks import check_count, plain
+from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.rng import RStream, stream_for
+from pyclamix._utils.wording import plain
 
 _LARGEST_INTEGER = 2**31 - 1
 # The sizes above which R changes its algorithm.

@@ -6,14 +6,14 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from pyclamix._storage.files import read_either
-from pyclamix._storage.losses import within
-from pyclamix._storage.results import LEADERS_FIELDS
-from pyclamix._tree.tree import check_tree
-from pyclamix._utils.checks import listing
+from pyclamix._io.storage.files import read_either
+from pyclamix._io.storage.losses import within
+from pyclamix._io.storage.results import LEADERS_FIELDS
+from pyclamix._results.leaders import LeadersResult
+from pyclamix._results.tree import check_tree
 from pyclamix._utils.errors import Argument, InputError, located
+from pyclamix._utils.wording import listing
 from pyclamix.hierarchical import Tree
-from pyclamix.leaders import LeadersResult
 from pyclamix.r._comparison import Side
 
 T = TypeVar("T")

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyclamix._criterion.block import Block, Errors
+from pyclamix._criterion.dissimilarity import resolve
+from pyclamix._criterion.nearest import weight_of
 from pyclamix._data.symdata import SymData
-from pyclamix._engine.block import Block, Errors
-from pyclamix._engine.dissimilarity import resolve
-from pyclamix._engine.nearest import weight_of
-from pyclamix._leaders.clamix_rules import has_settled, leaders_of
+from pyclamix._methods.leaders.clamix_rules import has_settled, leaders_of
+from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.arrays import Floats, Ints, Labels
-from pyclamix.leaders import LeadersResult
 from pyclamix.r._tolerance import agree, tied, with_weights
 
 # The search gives up after this many runs, or some seconds' work. Work is counted in values of δ

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyclamix._criterion.nearest import weight_of
 from pyclamix._data.symdata import SymData
-from pyclamix._engine.nearest import weight_of
 from pyclamix._utils.rng import SAMPLE_KINDS
 from pyclamix.r._comparison import Side
 from pyclamix.r._equivalence import assignment_fault, fit_fault, replay, tree_fault

@@ -1,0 +1,116 @@
+"""Warnings about a call's rules, given only when its input makes them matter."""
+
+import numpy as np
+
+from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._data.counts import FREQUENCY_TYPES
+from pyclamix._data.partitioned import AnyData
+from pyclamix._data.symdata import SymData
+from pyclamix._utils.arrays import Floats
+from pyclamix._utils.errors import Argument, DepartureWarning, warn
+from pyclamix._utils.wording import listing
+
+LAGGING = "it stopped while units were still moving, so the leaders lag the partition"
+EMPTY_CLUSTER = (
+    "it fills an empty cluster with the unit farthest from its farthest leader, "
+    "and may return one empty"
+)
+
+_NEED_SUMS = {"d2", "d4", "d6"}  # their leaders alone do not tell how clusters merge
+
+
+def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[str]:
+    """The departures that follow from the input alone."""
+    if not dissimilarity.clamix:
+        return []
+    found = []
+    for v, (name, columns) in enumerate(zip(dissimilarity.types, data._layout.slices, strict=True)):
+        values = data.values[:, columns]
+        if data.alpha[v] == 0:
+            continue
+        if tree and name == "d6":
+            found.append("its d6 heights square u*z, so they are not rises of the criterion")
+        if name not in ("d1", "d1w") and not values.min() > 0:
+            found.append(
+                f"under {name} it replaces divisions by zeros in the data with a penalty of 1e6 "
+                "or with 0 (the KT data types avoid zeros)"
+            )
+        if tree and data._of_clusters and name in _NEED_SUMS:
+            found.append(f"its {name} tree on leaders treats each as one unit and loses its sums")
+        if not (data.weights @ data.alpha).all():
+            found.append("it puts units without weight into any cluster, not the nearest")
+        if name == "d1w" and not np.allclose(values.sum(axis=1), data.weights[:, v]):
+            found.append("its d1w divides values by their weight, but these are not frequencies")
+        if name != "d1w" and data.type in FREQUENCY_TYPES:
+            totals = values.sum(axis=1)
+            if not np.allclose(totals[totals > 0], 1):
+                found.append(f"under {name} it compares raw frequencies, not distributions")
+    return found
+
+
+def report(departures: list[str]) -> None:
+    if departures:
+        found = tuple(dict.fromkeys(departures))
+        warning = DepartureWarning(
+            "This is R clamix's result, and here clamix departs from the paper: "
+            + "; ".join(found),
+            remedy=("pass ", Argument("rules", "paper"), " for the paper's"),
+        )
+        warning.departures = found
+        warn(warning)
+
+
+def _zeros(part: SymData) -> Floats:
+    """About how many units have a zero, by category."""
+    step = len(part) // 1000 + 1
+    return step * (part.values[::step] == 0).sum(axis=0, dtype=float)
+
+
+def _tiny_values(part: SymData, least: Floats) -> Floats:
+    """(2, K): the least and the largest of the positive values below `least`; NaN for none."""
+    if part._least_positive >= least.max():
+        return np.full((2, len(least)), np.nan)
+    tiny = np.where((part.values > 0) & (part.values < least), part.values, np.nan)
+    return np.array([np.fmin.reduce(tiny), np.fmax.reduce(tiny)])
+
+
+def advise_on_tiny_values(data: AnyData, dissimilarity: Dissimilarity) -> None:
+    layout, least = dissimilarity.layout, dissimilarity.least_values
+    if dissimilarity.clamix or not least.any():
+        return
+    found = np.vstack(data._parts.collect(_tiny_values, least))
+    low, high = np.fmin.reduce(found), np.fmax.reduce(found)
+    for (variable, _, columns), type in zip(layout, dissimilarity.types, strict=True):
+        several, some = (low < high)[columns].any(), (low > 0)[columns].any()
+        if (several and type in ("d2", "d4")) or (some and type == "d6"):
+            warn(
+                f"under {type}, positive values below {least[columns][0]:g} count as that much",
+                place=f"variable {variable!r}",
+                remedy="round them to 0, or use a KT type",
+            )
+
+
+def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
+    """The paper's d4 to d6 ignore a unit's zeros, which is harmless only while those are few."""
+    advise_on_tiny_values(data, dissimilarity)
+    metric, layout = dissimilarity.metric, dissimilarity.layout
+    ignoring = (metric.a > 0) & (metric.alpha > 0)
+    if dissimilarity.clamix or not ignoring.any():
+        return
+    zeros = layout.totals(np.sum(data._parts.collect(_zeros), axis=0)) / len(data)
+    if names := [
+        layout.variables[v] for v in np.flatnonzero(ignoring & (zeros > layout.sizes / 3))
+    ]:
+        warn(
+            f"over a third of the values of {listing(names)} are zeros, which d4, d5 and d6 "
+            "ignore; consider the KT types (pDist.KT, rDist.KT), or d3"
+        )
+
+
+def advise_on_leaders(data: SymData, dissimilarity: Dissimilarity) -> None:
+    lossy = _NEED_SUMS & set(dissimilarity.types)
+    if lossy and data._of_clusters and not dissimilarity.clamix and data.sums is None:
+        warn(
+            f"these leaders do not carry their clusters' sums, so a tree on them is not exact "
+            f"under {', '.join(sorted(lossy))}; find them with leaderSO(..., rules='paper')"
+        )

@@ -1,0 +1,192 @@
+"""From a `type`, a rule set and a SymData to what the kernels take, and back to leaders."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._data.counts import FREQUENCY_TYPES, normalise, row_totals
+from pyclamix._data.layout import Layout
+from pyclamix._data.partitioned import AnyData
+from pyclamix._data.symdata import POSITIVE, P, Q, SymData, W
+from pyclamix._kernels import formulas
+from pyclamix._kernels.lanes import WIDTH
+from pyclamix._kernels.state import ClamixMetric, Metric, PaperMetric, Units
+from pyclamix._utils.arrays import Flags, Floats, Ints, frozen
+from pyclamix._utils.checks import check_choice
+from pyclamix._utils.errors import Argument, InputError
+from pyclamix._utils.wording import plain
+
+RULES = ("clamix", "paper")
+# name: (clamix's formulas, a, b) for δ = (x - t)² / (x^a t^b)
+TYPES = {
+    "d1": (formulas.D1, 0, 0),
+    "d1w": (formulas.D1W, 0, 0),
+    "d2": (formulas.D2, 0, 2),
+    "d3": (formulas.D3, 0, 1),
+    "d4": (formulas.D4, 2, 0),
+    "d5": (formulas.D5, 1, 0),
+    "d6": (formulas.D6, 1, 1),
+}
+Type = str | Mapping[str, str] | Sequence[str]
+
+# Under the paper's rules, smaller positive values count as these, because their powers would
+# overflow. Only d6 changes by more than rounding, or several such values in one category.
+_LEAST_VALUE = {"d2": 1e-60, "d3": 1e-60, "d4": 1e-60, "d5": 1e-120, "d6": 1e-120}
+
+
+def resolve(data: AnyData, type: Type, rules: str) -> Dissimilarity:
+    """Check a call's `type` and `rules` against its data."""
+    template = data._template
+    layout = template._layout
+    check_choice("rules", rules, RULES)
+    if pd.api.types.is_list_like(type):
+        given = layout.in_order("type", type)
+    else:
+        given = [type] * len(layout.variables)
+    types = tuple(check_choice("type", name, TYPES) for name in given)
+    if rules == "clamix" and template.category_weights is not None:
+        remedy = "pass ", Argument("rules", "paper"), " for this data"
+        raise InputError("clamix has no weights by category", remedy=remedy)
+    of_sums = rules == "paper" and template.sums is not None
+    if template._of_clusters and not of_sums:
+        _refuse_undefined(template, types, rules)
+    return Dissimilarity(layout, tuple(template.alpha), types, rules == "clamix", of_sums)
+
+
+def _refuse_undefined(leaders: SymData, types: tuple[str, ...], rules: str) -> None:
+    for (variable, names, columns), name in zip(leaders._layout, types, strict=True):
+        undefined = np.argwhere(np.isnan(leaders.values[:, columns]))
+        if len(undefined) and (name, rules) != ("d2", "clamix"):
+            row, column = undefined[0]
+            raise InputError(
+                "clamix's d2 left this leader undefined (NaN)",
+                place=f"variable {variable!r}, unit {plain(leaders.units[row])!r}, "
+                f"category {names[column]!r}",
+                remedy="go on with type='d2' and rules='clamix', or compute the leaders with "
+                "rules='paper'",
+            )
+
+
+@dataclass(frozen=True)
+class Dissimilarity:
+    """One δ per variable, under one rule set."""
+
+    layout: Layout
+    alpha: tuple[float, ...]
+    types: tuple[str, ...]
+    clamix: bool
+    of_sums: bool  # the units are leaders that keep their clusters' sums
+
+    def under_paper_rules(self, data: AnyData) -> Dissimilarity:
+        return replace(self, clamix=False).on(data) if self.clamix else self.on(data)
+
+    def on(self, data: AnyData) -> Dissimilarity:
+        """The same for other units with these variables."""
+        of_sums = not self.clamix and data._template.sums is not None
+        return self if of_sums == self.of_sums else replace(self, of_sums=of_sums)
+
+    @property
+    def rules(self) -> str:
+        return "clamix" if self.clamix else "paper"
+
+    @property
+    def type(self) -> str | dict[str, str]:
+        """The `type` argument that gives this dissimilarity."""
+        if len(set(self.types)) == 1:
+            return self.types[0]
+        return dict(zip(self.layout.variables, self.types, strict=True))
+
+    @cached_property
+    def metric(self) -> Metric:
+        kind, a, b = np.array([TYPES[name] for name in self.types], dtype=np.int64).T.copy()
+        if not self.clamix:
+            kind[kind == formulas.D1W] = formulas.D1  # the paper always compares distributions
+        if self.of_sums:
+            a[:] = 0  # 1 / x^a is already in the effective weights
+        padded = np.concatenate([[0], np.cumsum(-(-self.layout.sizes // WIDTH) * WIDTH)])
+        start, padded, kind, a, b = (
+            frozen(array, np.int64) for array in (self.layout.start, padded, kind, a, b)
+        )
+        of_rules = ClamixMetric if self.clamix else PaperMetric
+        return of_rules(start, padded, frozen(self.alpha), kind, a, b, self.clamix)
+
+    @cached_property
+    def unpadded(self) -> Ints:
+        """Where the K categories are among the padded columns."""
+        shift = self.layout.spread((self.metric.padded - self.metric.start)[:-1])
+        return np.asarray(np.arange(len(shift)) + shift)
+
+    @cached_property
+    def divides(self) -> Flags:
+        """(m,) whether a leader's zero is a special case."""
+        return np.asarray((self.metric.b > 0) | (self.clamix & (self.metric.a > 0)))
+
+    def units(self, data: SymData) -> Units:
+        x, cell_w = data.values, data.category_weights
+        if self.clamix:
+            return Units(frozen(self.compared(x, data.weights)), data.weights, self._no_cells, x)
+        if data.sums is not None:
+            x, cell_w = map(frozen, self.from_sums(data.sums))
+        elif data.type in FREQUENCY_TYPES:
+            counts = x.copy()
+            x = frozen(normalise(counts, row_totals(counts, self.layout), self.layout))
+        least = self.least_values.max()
+        if least and (x is not data.values or data._least_positive < least):
+            x = frozen(np.where(x > 0, np.maximum(x, self.least_values), x))
+        return Units(x, data.weights, self._no_cells if cell_w is None else cell_w, x)
+
+    @cached_property
+    def least_values(self) -> Floats:
+        """(K,) what smaller positive values count as."""
+        return self.layout.spread(np.array([_LEAST_VALUE.get(name, 0.0) for name in self.types]))
+
+    @cached_property
+    def _no_cells(self) -> Floats:
+        return np.asarray(frozen(np.empty((0, self.layout.start[-1]))))
+
+    def compared(self, values: Floats, weights: Floats) -> Floats:
+        """Units or leaders as clamix's δ sees them: d1w divides by the weight."""
+        if "d1w" not in self.types:
+            return values
+        divided = np.array(self.types) == "d1w"
+        return normalise(values.copy(), np.where(divided, weights, 1.0), self.layout)
+
+    def leaders(self, numerator: Floats, denominator: Floats) -> Floats:
+        """(L, K) from the two sums that the kernels add up."""
+        leaders = np.empty(numerator.shape)
+        formula = formulas.clamix_leader if self.clamix else formulas.paper_leader
+        cases = self.metric.kind if self.clamix else self.metric.b
+        alike = len(set(self.types)) == 1
+        with np.errstate(all="ignore"):
+            for case, part in zip(
+                cases, [slice(None)] if alike else self.layout.slices, strict=False
+            ):
+                leaders[:, part] = formula(case, numerator[:, part], denominator[:, part])
+        return leaders
+
+    def from_sums(self, sums: Floats) -> tuple[Floats, Floats]:
+        """Each cluster's leader, and the effective weight with which it acts as one unit."""
+        leaders, weights = np.empty((2, len(sums), sums.shape[2]))
+        for name, columns in zip(self.types, self.layout.slices, strict=True):
+            _, a, b = TYPES[name]
+            weight, first, second = (
+                sums[:, row, columns] for row in (POSITIVE - a if a else W, P - a, Q - a)
+            )
+            above, below = [(first, weight), (second, weight), (second, first)][b]
+            with np.errstate(all="ignore"):
+                leaders[:, columns] = t = formulas.paper_leader(b, above, below)
+                weights[:, columns] = formulas.cluster_weight(b, weight, below, t)
+        return leaders, weights
+
+    def as_stored(self, leaders: Floats, weights: Floats, data_type: str) -> tuple[Floats, str]:
+        """The values and data type under which leaders of such data are handed out."""
+        if self.clamix or data_type not in FREQUENCY_TYPES:
+            return leaders, data_type
+        if set(self.types) == {"d1w"}:
+            return leaders * self.layout.spread(weights), data_type
+        return leaders, "pDist"

@@ -1,0 +1,140 @@
+"""Labels on their way between users and blocks, and the leaders of labelled units."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._criterion.block import Block
+from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._data.align import by_unit
+from pyclamix._data.partitioned import (
+    AnyData,
+)
+from pyclamix._data.shards import Shards
+from pyclamix._data.symdata import SymData, W
+from pyclamix._utils.arrays import Floats, Ints, Labels
+from pyclamix._utils.errors import InputError
+from pyclamix._utils.wording import plain
+
+
+def _codes(labels: Ints, clusters: pd.Index) -> Labels:
+    return np.searchsorted(clusters.to_numpy(), labels).astype(np.int32)
+
+
+def from_user(what: str, labels: Any, data: AnyData) -> tuple[Shards[Labels], pd.Index]:
+    """Any labels as numbers from 0 in the parts of `data`, and the clusters that they number."""
+    if (parts := data._own_parts(what, labels)) is not None:
+        clusters = pd.Index(np.unique(np.concatenate(parts.collect(np.unique))))
+        return parts.keep(_codes, clusters), clusters
+    if isinstance(labels, pd.DataFrame):
+        labels = labels.iloc[:, 0] if labels.shape[1] == 1 else labels.to_numpy()
+    named = isinstance(labels, pd.Series | dict)
+    units = data._unit_names() if named else pd.RangeIndex(len(data))
+    codes, found = pd.factorize(by_unit(what, labels, units), sort=True)
+    if codes.min() < 0:
+        unit = plain(data._unit_names()[codes.argmin()])
+        raise InputError(f"is missing for unit {unit!r}", parameter=what)
+    return data._split(codes.astype(np.int32)), pd.Index(found)
+
+
+def renumber(labels: Labels, numbers: np.ndarray) -> Any:
+    return numbers[labels]
+
+
+def to_user(labels: Shards[Labels], numbers: np.ndarray, data: AnyData, named: bool = False) -> Any:
+    """Each unit's entry of `numbers`."""
+    return data._labels(labels.keep(renumber, numbers), named=named)
+
+
+def _bincount(labels: Labels, count: int) -> Ints:
+    return np.bincount(labels, minlength=count)
+
+
+def sizes_of(labels: Shards[Labels], count: int) -> Ints:
+    return np.asarray(np.sum(labels.collect(_bincount, count), axis=0))
+
+
+def leaders_of(
+    data: AnyData,
+    blocks: Shards[Any],
+    labels: Shards[Labels],
+    names: pd.Index,
+    dissimilarity: Dissimilarity,
+    values: Floats | None = None,
+) -> SymData:
+    """The clusters' leaders under the paper's rules, with their sums. `values` if known."""
+    sums = np.sum(blocks.collect(Block.moments, labels, len(names)), axis=0)
+    template, layout = data._template, dissimilarity.layout
+    weights, cells = sums[:, W, layout.start[:-1]], None
+    if template.category_weights is not None:
+        weights, cells = layout.totals(sums[:, W]) / layout.sizes, sums[:, W]
+    leaders = dissimilarity.from_sums(sums)[0] if values is None else values
+    leaders, type = dissimilarity.as_stored(leaders, weights, template.type)
+    distorted = template._distorts_shares or template._pooled is not None
+    return replace(
+        as_leaders(template, leaders, weights, names),
+        type=type,
+        category_weights=cells,
+        sums=sums,
+        _pooled=pooled(data, labels, len(names)) if distorted else None,
+    )
+
+
+def _pooled(part: SymData, labels: Labels, count: int) -> Floats:
+    return np.column_stack([np.bincount(labels, x, count) for x in part._weighted_shares().T])
+
+
+def pooled(data: AnyData, labels: Shards[Labels], count: int) -> Floats | None:
+    """(L, K): the cross-tabulation of clusters and categories, unless it cannot be known."""
+    if not data._template._knows_shares:
+        return None
+    return np.asarray(np.sum(data._parts.collect(_pooled, labels, count), axis=0))
+
+
+def as_leaders(data: SymData, values: Floats, weights: Floats, names: pd.Index) -> SymData:
+    """Leaders of clusters of `data`, without sums."""
+    return SymData(
+        values,
+        weights,
+        data._layout,
+        names,
+        data.alpha,
+        data.type,
+        coding=data.coding,
+        _of_clusters=True,
+        _weight_rules=data._weight_rules,
+        _former_type=data._former_type,
+    )
+
+
+def _cells(one: Labels, other: Labels, columns: int) -> tuple[Ints, Ints]:
+    counts = np.bincount(one.astype(np.int64) * columns + other)
+    return np.flatnonzero(counts), counts[counts > 0]
+
+
+def contingency(one: Shards[Labels], other: Shards[Labels], rows: int, columns: int) -> Ints:
+    """(rows, columns): how many units have each pair of labels."""
+    table = np.zeros(rows * columns, np.int64)
+    for cells, counts in one.collect(_cells, other, columns):
+        table[cells] += counts
+    return table.reshape(rows, columns)
+
+
+def adjusted_rand(table: np.ndarray) -> float:
+    """The agreement of two partitions, from their contingency table (Hubert and Arabie, 1985).
+
+    It is 1 if they are equal, and about 0 by chance.
+    """
+
+    def pairs(members: Any) -> float:
+        return float((members * (members - 1.0) / 2).sum())
+
+    both, rows, columns = pairs(table), pairs(table.sum(axis=1)), pairs(table.sum(axis=0))
+    if both == rows == columns:
+        return 1.0
+    chance = rows * columns / pairs(table.sum())
+    return (both - chance) / ((rows + columns) / 2 - chance)

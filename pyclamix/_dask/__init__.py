@@ -1,1 +1,0 @@
-"""The back end of Shards that keeps them on Dask's workers."""

@@ -1,0 +1,178 @@
+"""`aggregate`: records to SymData."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._data.building.empty_units import settle_empty
+from pyclamix._data.building.fit_coding import numbers_of
+from pyclamix._data.building.from_records import Columns, column_names, count, encode, fit
+from pyclamix._data.building.from_tables import is_dask
+from pyclamix._data.building.names import warn_of_look_alikes
+from pyclamix._data.coding import Classes, Coding, Column
+from pyclamix._data.row_names import rows_numbered_by_r
+from pyclamix._data.shards import LocalShards, Shards
+from pyclamix._data.symdata import SymData
+from pyclamix._data.totals.records import as_weights, total_records
+from pyclamix._data.totals.report import CHOICES
+from pyclamix._data.weights import Alpha
+from pyclamix._utils.arrays import Floats, Ints
+from pyclamix._utils.checks import check_choice
+from pyclamix._utils.errors import Argument, InputError, warn
+from pyclamix._utils.wording import listing
+
+
+def aggregate(
+    records: pd.DataFrame,
+    unit: Columns = None,
+    variables: Mapping[Any, Any] | Sequence[Column] | Coding | None = None,
+    weight: Columns = None,
+    *,
+    missing: Any = None,
+    type: str | None = None,
+    alpha: Alpha = None,
+    drop_empty: bool = False,
+    totals: str = "warn",
+) -> SymData:
+    """Count each unit's records by category: household members, purchases, pupils.
+
+    Args:
+        records: A row per record. A Dask DataFrame gives a `PartitionedSymData`.
+        unit: The column or columns that name a record's unit. The units come sorted by them.
+            Without it, each row is a unit.
+        variables: The columns to count, by default all others. A mapping gives each a rule:
+            None takes its values as categories, in a Categorical's order or else sorted; names
+            list the categories; edges such as [0, 20, 65, inf] make the classes [0,20),
+            [20,65), [65,inf); a whole number makes that many classes by the records' quantiles.
+            The `coding` of an earlier result applies its categories, and supplies its `unit`,
+            `weight` and `type` where those are not given. A name such as "sex=gndr*",
+            "sex=gndr:gndr13" or "sex=a+b" pools columns, as in a household grid, and skips
+            missing slots.
+        weight: The column with a record's weight, or several to multiply. `[]` means none.
+        missing: Codes that stand for a missing value: for all variables, or by variable.
+            Missing values are counted in a last category, "NA".
+        type: As in `create_symData`; "pDist" by default.
+        alpha: As in `create_symData`.
+        drop_empty: Leave out units whose records all have weight 0, instead of refusing them.
+        totals: Where the weights are counts, as in a published table, what to do about values
+            and units that are sums of others: "warn", "drop" those that are proven, or "keep"
+            not to look. A Dask DataFrame is not searched.
+
+    Returns:
+        A SymData, whose `coding` holds the categories.
+
+    Raises:
+        InputError: If a column is absent, or a value fits no category. It names the row.
+
+    Examples:
+        >>> people = pd.DataFrame({"home": [1, 1, 2], "age": [34, 4, 81]})
+        >>> cx.aggregate(people, "home", {"age": [0, 18, 120]}).values
+        array([[0.5, 0.5],
+               [0. , 1. ]])
+    """
+    check_choice("totals", totals, CHOICES)
+    if is_dask(records) or isinstance(records, pd.DataFrame):
+        records = _spelt_as_named(records, unit, variables, weight)
+    if is_dask(records):
+        if totals == "drop":
+            raise InputError("cannot be found in partitioned records", parameter="totals")
+        from pyclamix._data.building.dask_records import from_dask_records
+
+        request = unit, variables, weight, missing, type
+        return from_dask_records(records, request, alpha, drop_empty)  # type: ignore[return-value]
+    if not isinstance(records, pd.DataFrame):
+        raise TypeError(f"records must be a DataFrame, not {records.__class__.__name__}")
+    if not len(records):
+        raise InputError("there are no records")
+    records = _without_totals(records, unit, variables, weight, totals)
+    parts = LocalShards([records])
+    coding = fit(parts, records.columns, _order_statistics, unit, variables, weight, missing, type)
+    data, empty = count(encode(records, coding), coding, alpha)
+    if coding.unit:
+        _warn_of_units_spelt_twice(data.units)
+    else:
+        data = replace(data, _rows_in_r=rows_numbered_by_r(records))
+    return settle_empty(data, empty, drop_empty)
+
+
+def _spelt_as_named(records: Any, unit: Columns, variables: Any, weight: Columns) -> Any:
+    """With a column renamed where it is the only one that differs from a name just in case."""
+    listed = variables.keys() if hasattr(variables, "keys") else variables
+    listed = (
+        [*listed] if isinstance(listed, Collection) and not isinstance(listed, str) else [listed]
+    )
+    names = {
+        name
+        for name in [*column_names(unit), *column_names(weight), *listed]
+        if isinstance(name, str)
+    }
+    spellings = {}
+    for name in names.difference(records.columns):
+        alike = [title for title in records.columns if str(title).casefold() == name.casefold()]
+        if len(alike) == 1 and alike[0] not in names:
+            spellings[alike[0]] = name
+    return records.rename(columns=spellings) if spellings else records
+
+
+def _warn_of_units_spelt_twice(units: pd.Index) -> None:
+    """Very many names are identifiers, in which case may well count."""
+    for names in getattr(units, "levels", [units]):
+        if len(names) <= 20_000 and names.inferred_type == "string":
+            warn_of_look_alikes(names.tolist(), f"column {names.name!r}", "units")
+
+
+def _warn_of_multiplied_counts(records: pd.DataFrame, weight: Sequence[Column]) -> None:
+    def counts(name: Column) -> bool:
+        numbers = as_weights(records.iloc[:5000], name)
+        whole = (numbers == numbers.round()).all()
+        return numbers.mean() > (5 if whole else 50) and len(np.unique(numbers)) > 3
+
+    if len(weight) > 1 and len(alike := [name for name in weight if counts(name)]) > 1:
+        warn(
+            f"the weights {listing(alike)} look like counts, but are multiplied",
+            remedy=(
+                "for a variable of each, read a long table with ",
+                Argument("category"),
+                " and ",
+                Argument("count", alike),
+            ),
+        )
+
+
+def _without_totals(
+    records: pd.DataFrame, unit: Columns, variables: Any, weight: Columns, totals: str
+) -> pd.DataFrame:
+    units, weights = column_names(unit), column_names(weight)
+    if isinstance(variables, Coding):
+        units = variables.unit if unit is None else units
+        weights = variables.weight if weight is None else weights
+        variables = [classes.column for classes in variables._classes]
+    elif variables is None:
+        variables = [name for name in records.columns if name not in units + weights]
+    elif isinstance(variables, pd.Series) and variables.index.inferred_type == "string":
+        variables = variables.index
+    _warn_of_multiplied_counts(records, weights)
+    if totals == "drop" and not (units and weights):
+        warn((Argument("totals"), " needs ", Argument("unit"), " and ", Argument("weight")))
+    if not weights:
+        return records
+    listed = variables if pd.api.types.is_list_like(variables) else [variables]
+    present = [name for name in listed if name in records.columns]
+    dropped = total_records(records, units, present, weights, totals)
+    if not dropped.any():
+        return records
+    rest = records[~dropped].copy()
+    # A total that is left out is no category, though other categories without records are.
+    for name in rest[present].select_dtypes("category"):
+        totals_only = set(records[name][dropped].dropna()) - set(rest[name].unique())
+        rest[name] = rest[name].cat.remove_categories(totals_only)
+    return rest
+
+
+def _order_statistics(parts: Shards[pd.DataFrame], classes: Classes, ranks: Ints) -> Floats:
+    return np.partition(parts.collect(numbers_of, classes)[0], ranks)[ranks]

@@ -1,0 +1,60 @@
+"""What was read: the units, each variable's categories and counts, and what was left out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyclamix._data.building.ledger import Omission
+from pyclamix._data.partitioned import AnyData
+from pyclamix._data.symdata import SymData
+from pyclamix._utils.arrays import Floats
+from pyclamix._utils.wording import listing
+
+
+class Variable(NamedTuple):
+    categories: list[str]
+    sum: float
+    pooled: Sequence[Any] = ()  # the columns of records that it counts together
+
+
+class Contents(NamedTuple):
+    units: int
+    variables: dict[str, Variable]
+    omissions: Sequence[Omission]
+
+    def to_dict(self) -> dict[str, Any]:
+        variables = {
+            name: {"categories": variable.categories, "sum": variable.sum}
+            for name, variable in self.variables.items()
+        }
+        return {"units": self.units, "variables": variables}
+
+    def lines(self, most_categories: int) -> Iterator[str]:
+        yield f"Read {self.units:,} units."
+        for name, (categories, total, pooled) in self.variables.items():
+            listed = listing(categories, most_categories)
+            if len(categories) > most_categories:
+                listed += f", up to {categories[-1]!r}"
+            line = (
+                f"{name}: sum {round(total, 2):,.15g} in {len(categories):,} categories, {listed}"
+            )
+            yield f"{line}; pooled from {listing(pooled, len(pooled))}." if pooled else f"{line}."
+        yield f"Left out: {'; '.join(map(str, self.omissions)) or 'nothing'}."
+
+
+def _sums(part: SymData) -> Floats:
+    """R's files may lack the totals. Their weights are then the nearest thing."""
+    return np.asarray(part.weights if part._totals is None else part._totals).sum(axis=0)
+
+
+def contents_of(data: AnyData, omissions: Sequence[Omission] = ()) -> Contents:
+    sums = np.sum(data._parts.collect(_sums), axis=0).tolist()
+    slots = {str(one.column): one.slots for one in data.coding._classes} if data.coding else {}
+    variables = {
+        name: Variable(list(categories), total, slots.get(name, ()))
+        for (name, categories), total in zip(data._template.categories.items(), sums, strict=True)
+    }
+    return Contents(len(data), variables, omissions)

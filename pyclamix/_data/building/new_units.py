@@ -1,0 +1,69 @@
+"""New units, made like those that were clustered."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pyclamix._data.building.aggregate import aggregate
+from pyclamix._data.building.create import create_symData
+from pyclamix._data.conform import conformed
+from pyclamix._data.counts import FREQUENCY_TYPES, is_smoothed, to_values, type_weights
+from pyclamix._data.entry import check_data
+from pyclamix._data.objects import as_units
+from pyclamix._data.partitioned import AnyData
+from pyclamix._data.symdata import SymData
+from pyclamix._utils.errors import Argument, InputError, warn
+
+
+def like_fitted(new: Any, leaders: SymData, raw: bool) -> AnyData:
+    """New data, tables or records, with the fitted variables, categories, type and weights.
+
+    `raw`: frequencies are compared as they are, as under clamix's rules.
+    """
+    type = leaders._made_as
+    if hasattr(new, "columns"):
+        if leaders.coding is None:
+            raise TypeError(
+                "a single table is read as records, but these clusters do not come from "
+                "aggregate; pass a SymData, or tables by variable name"
+            )
+        new = aggregate(new, variables=leaders.coding)
+    elif isinstance(new := as_units(new), Mapping | list | tuple):
+        new = create_symData(new, type)
+    data = check_data(new)
+    given = data._template
+    if is_smoothed(given._made_as) != is_smoothed(type):
+        raise InputError(f"the new data has type {given.type}, but the fitted had {type}")
+    rules = leaders._weight_rules or {}
+    if not given._weight_rules and not all(rule.factors for rule in rules.values()):
+        warn(
+            "the fitted units had weights of their own, which the new ones lack, so these may "
+            "get other clusters",
+            remedy=("pass a SymData that was built with ", Argument("weights")),
+        )
+    return data._mapped(_like, leaders, raw)
+
+
+def _like(data: SymData, fitted: SymData, raw: bool) -> SymData:
+    data, type = conformed(data, fitted, "the new data"), fitted._made_as
+    if (totals := data._totals) is None or data._of_clusters:
+        return data
+    if raw and (data._made_as in FREQUENCY_TYPES) != (type in FREQUENCY_TYPES):
+        values = to_values(data._counts(), totals, data._layout, type)
+        data = replace(data, values=values, type=type, _former_type=None)
+    if data._weight_rules or not np.array_equal(data.weights, data._type_weights()):
+        return data  # it brings weights of its own
+    weights = type_weights(totals, type)
+    data, rules = replace(data, weights=weights), fitted._weight_rules
+    if not rules or not all(rule.factors for rule in rules.values()):
+        return data
+    tables = {
+        name: np.outer(totals[:, v] if rule.on_totals else np.ones(len(data)), rule.factors)
+        for v, name in enumerate(data.variables)
+        for rule in [rules[name]]
+    }
+    return data.replace(weights=tables)

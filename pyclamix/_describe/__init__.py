@@ -1,1 +1,0 @@
-"""Describing a partition: inertia, cuts, profiles and contrasts."""

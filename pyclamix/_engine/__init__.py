@@ -1,1 +1,0 @@
-"""What the drivers share: dissimilarities, blocks of units, labels and nearest leaders."""

@@ -1,1 +1,0 @@
-"""Public functions that take files as well as objects, and so stand above the readers."""

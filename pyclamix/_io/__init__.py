@@ -1,0 +1,1 @@
+"""Files and other outside forms, to and from our objects."""

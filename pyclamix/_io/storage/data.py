@@ -1,0 +1,226 @@
+"""symObject and symData, to and from R's lists."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._data import coding
+from pyclamix._data.align import is_default
+from pyclamix._data.building.encoding import Encoding
+from pyclamix._data.counts import DATA_TYPES, to_counts
+from pyclamix._data.layout import Layout, Numbered, numbered
+from pyclamix._data.objects import check_values, renamed, stack
+from pyclamix._data.row_names import index_names
+from pyclamix._data.symdata import SymData
+from pyclamix._data.symobject import SymObject
+from pyclamix._data.weights import WeightRule, check_alpha
+from pyclamix._io.rformat.values import (
+    Records,
+    RValue,
+    as_array,
+    doubles,
+    integers,
+    named_list,
+    strings,
+)
+from pyclamix._io.storage.extras import extras_of, with_extras
+from pyclamix._io.storage.plain import index_extra, restore_index, unique
+from pyclamix._utils.arrays import Floats
+from pyclamix._utils.errors import InputError, warn
+
+DATA_FIELDS = {"SOs", "so", "alpha"}  # what tells a symData that has lost its class
+ENCODING_CLASS = "pyclamix_encoding"
+
+
+def read_object(value: RValue) -> SymObject:
+    if value.kind != "list":
+        raise InputError(f"a symObject must be a list, not {value.kind}")
+    numbers = numbered("V", len(value.data))
+    names = unique(a or b for a, b in zip(value.strings("names") or numbers, numbers, strict=True))
+    vectors = {}
+    for name, item in zip(names, value.data, strict=True):
+        labels = item.strings("names")
+        vectors[name] = as_array(item) if labels is None else pd.Series(as_array(item), labels)
+    return SymObject(vectors)
+
+
+def write_object(unit: SymObject) -> RValue:
+    vectors = {
+        name: doubles(x).having(names=strings(map(str, x.index)) if hasattr(x, "index") else None)
+        for name, x in unit.items()
+    }
+    return named_list(vectors).having(class_=strings("symObject"))
+
+
+def read_units(value: RValue, units: RValue | None = None) -> SymData:
+    """A list of symObjects."""
+    if value.kind != "list":
+        raise InputError(f"the units must be a list of symObjects, not {value.kind}")
+    index = restore_index(value.strings("names"), len(value.data), units)
+    if not isinstance(value.data, Records):
+        return replace(stack([read_object(item) for item in value.data]), units=index)
+    pairs = zip(value.data.first.data, value.data.tables, strict=True)
+    tables = [as_array(RValue(vector.kind, table)) for vector, table in pairs]
+    return replace(
+        stack([read_object(value.data.first)]),
+        values=np.hstack([table[:, :-1] for table in tables]),
+        weights=np.column_stack([table[:, -1] for table in tables]),
+        units=index,
+    )
+
+
+def write_units(data: SymData) -> RValue:
+    tables = [
+        np.column_stack([data.values[:, columns], data.weights[:, v]])
+        for v, columns in enumerate(data._layout.slices)
+    ]
+    names = None if is_default(data.units) else strings(index_names(data.units))
+    return RValue("list", Records(write_object(data.so), tables)).having(names=names)
+
+
+def _read_rules(value: RValue) -> dict[str, WeightRule]:
+    rules = json.loads(value.data[0]).items()
+    return {name: WeightRule(rule[0], tuple(rule[1]), rule[2]) for name, rule in rules}
+
+
+# What holds only while R leaves the units alone. By key: the field, its reader and its writer.
+_OF_THESE_UNITS: dict[str, tuple[str, Callable[[RValue], Any], Callable[[Any], RValue]]] = {
+    "category_weights": ("category_weights", as_array, doubles),
+    "sums": ("sums", as_array, doubles),
+    "coding": (
+        "coding",
+        lambda x: coding.from_json(x.data[0]),
+        lambda x: strings(coding.to_json(x)),
+    ),
+    "totals": ("_totals", as_array, doubles),
+    "pooled": ("_pooled", as_array, doubles),
+    "weight_rules": ("_weight_rules", _read_rules, lambda rules: strings(json.dumps(rules))),
+    "former_type": ("_former_type", lambda value: value.data[0], strings),
+}
+
+
+def _fingerprint(data: SymData) -> int:
+    """Tells whether R has changed the units since we attached something to them."""
+    numbers = np.nan_to_num(np.hstack([data.values, data.weights]))
+    return zlib.crc32(numbers.astype(">f4").tobytes()) >> 1  # coarse: R's text format rounds
+
+
+def read_data(value: RValue, *, of_clusters: bool = False, made_in_r: bool = False) -> SymData:
+    """`made_in_r`: clamix's leaders inherit our attribute from their data, which is no loss."""
+    fields, extras = value.fields, extras_of(value)
+    data = read_units(fields["SOs"], extras.get("units"))
+    if "namedSO" in fields:
+        named = list(read_object(fields["namedSO"]).values())
+        labels = [
+            list(x.index) if hasattr(x, "index") and any(x.index[:-1]) else numbered("", len(x))
+            for x in named
+        ]
+        data = renamed(data, labels)
+    data = replace(
+        data,
+        alpha=check_alpha(as_array(fields["alpha"]), data._layout),
+        type=_type_of(data, fields["type"].data[0] if "type" in fields else None),
+        _of_clusters=of_clusters or "of_clusters" in extras or _named_as_leaders(data),
+    )
+    check_values(data, allow_nan=data._of_clusters)
+    kept = [name for name in _OF_THESE_UNITS if name in extras]
+    if kept and extras["fingerprint"].data[0] != _fingerprint(data):
+        if not made_in_r:
+            warn(f"the units were changed in R, so their stored {' and '.join(kept)} were dropped")
+        kept = []
+    stored = {name: read(extras[key]) for key in kept for name, read, _ in [_OF_THESE_UNITS[key]]}
+    if "coding" in stored and "slots" in extras:
+        stored["coding"] = coding.with_slots(stored["coding"], extras["slots"].data[0])
+    stored.setdefault("_totals", _evident_totals(data))
+    data = replace(data, **stored)
+    return _with_unnamed(data, extras.get("unnamed"))
+
+
+def _evident_totals(data: SymData) -> Floats | None:
+    """The weights, where they must be the counts' totals. R users often overwrite them."""
+    if data._of_clusters or data.type not in ("pDist", "pDist.KT", "fDist"):
+        return None
+    if (data.weights == 1).all(axis=0).any():
+        return None  # a variable's weights were set to 1
+    if data.type == "pDist.KT":
+        counts = to_counts(data.values, data.weights, data._layout, data.type)
+        whole = np.allclose(counts, np.round(counts), rtol=1e-12, atol=1e-9)
+        if not (whole and np.allclose(data._layout.totals(counts), data.weights)):
+            return None
+    return data.weights
+
+
+def _with_unnamed(data: SymData, unnamed: RValue | None) -> SymData:
+    """Mark the names that only stand for positions: the variables', then each one's categories."""
+    names = [data._layout.variables, *data._layout.categories]
+    if unnamed is None or len(unnamed.data) != len(names):
+        return data
+    marked = [
+        Numbered(found) if flag and found == numbered("" if at else "V", len(found)) else found
+        for at, (found, flag) in enumerate(zip(names, unnamed.data, strict=True))
+    ]
+    return replace(data, _layout=Layout(marked[0], tuple(marked[1:])))
+
+
+def _type_of(data: SymData, stated: str | None) -> str:
+    """The stated type, unless it is missing or clamix did not follow it."""
+    if stated not in (None, *DATA_TYPES):
+        return "fDist"  # what clamix makes of a misspelt type
+    # clamix 0.1, which ended each variable in a category "NA", kept counts whatever the type.
+    old = stated == "pDist" and all(names[-1] == "NA" for names in data._layout.categories)
+    if stated is not None and not old:
+        return stated
+    totals = data._layout.totals(data.values)
+    if np.allclose(totals, 1):
+        return "pDist"
+    return "gDist" if stated is None or np.allclose(totals, data.weights) else stated
+
+
+def _named_as_leaders(data: SymData) -> bool:
+    return all(name == f"L{number}" for number, name in enumerate(data.units, start=1))
+
+
+def write_data(data: SymData) -> RValue:
+    fields = {
+        "SOs": write_units(data),
+        "so": write_object(data.so),
+        "namedSO": write_object(data.namedSO),
+        "alpha": doubles(data.alpha),
+        "type": strings(data.type),
+    }
+    evident = _evident_totals(data) if data.type != "pDist.KT" else None
+    kept = {
+        key: write(found)
+        for key, (name, _, write) in _OF_THESE_UNITS.items()
+        if (found := getattr(data, name)) is not None
+        and not (key == "totals" and evident is not None and np.array_equal(found, evident))
+    }
+    if data.coding and (slots := coding.slots_to_json(data.coding)):
+        kept["slots"] = strings(slots)
+    unnamed = [isinstance(x, Numbered) for x in (data._layout.variables, *data._layout.categories)]
+    flagged = data._of_clusters and not _named_as_leaders(data)
+    return with_extras(
+        named_list(fields).having(class_=strings("symData")),
+        version=1,
+        units=index_extra(data.units),
+        of_clusters=integers(1, "logical") if flagged else None,
+        unnamed=integers(unnamed, "logical") if any(unnamed) else None,
+        fingerprint=integers(_fingerprint(data)) if kept else None,
+        **kept,
+    )
+
+
+def read_encoding(value: RValue) -> Encoding:
+    return Encoding(value.fields["name"].data[0], tuple(as_array(value.fields["bounds"]).tolist()))
+
+
+def write_encoding(encoding: Encoding) -> RValue:
+    fields = {"name": strings(encoding.name), "bounds": doubles(encoding.bounds)}
+    return with_extras(named_list(fields).having(class_=strings(ENCODING_CLASS)), version=2)

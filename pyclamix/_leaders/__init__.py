@@ -1,1 +1,0 @@
-"""The leaders method's driver."""

@@ -1,0 +1,1 @@
+"""`cluster`, and the methods behind it."""

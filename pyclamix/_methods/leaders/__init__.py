@@ -1,0 +1,1 @@
+"""The leaders method, a generalised k-means."""

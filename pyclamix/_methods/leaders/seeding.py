@@ -1,0 +1,107 @@
+"""A k-means++ start in the clustering's own dissimilarity.
+
+Seeds are drawn from a weighted sample of bounded size, so a start costs the same for a billion
+units as for a few thousand, and does not depend on how the units are partitioned.
+
+References:
+    D. Arthur and S. Vassilvitskii (2007), k-means++: the advantages of careful seeding, ACM-SIAM
+    Symposium on Discrete Algorithms.
+    N. Duffield, C. Lund and M. Thorup (2007), Priority sampling for estimation of arbitrary
+    subset sums, Journal of the ACM 54(6), article 32.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyclamix._criterion.block import Block
+from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._criterion.nearest import smooth_zeros
+from pyclamix._data.shards import Shards
+from pyclamix._data.symdata import SymData, concatenate
+from pyclamix._methods.leaders.paper_rules import Partition
+from pyclamix._utils.arrays import Floats, Ints
+
+
+def _weights(block: Block) -> Floats:
+    return np.asarray((block.units.w * block.metric.alpha).sum(axis=1))
+
+
+def _total_weight(block: Block) -> float:
+    return float(_weights(block).sum())
+
+
+def _largest(keys: Floats, count: int) -> Ints:
+    """Where the `count` largest keys are, in their order of appearance."""
+    if len(keys) <= count:
+        return np.arange(len(keys))
+    return np.sort(np.argpartition(-keys, count)[:count])
+
+
+class _Drawn(NamedTuple):
+    rows: Ints
+    importance: Floats
+    priority: Floats
+
+
+def _draw(
+    block: Block, overall: Floats, totals: tuple[float, float], seed: int, count: int
+) -> tuple[_Drawn, Floats]:
+    """The block's units of highest priority. Only their priorities are collected."""
+    importance = _weights(block) / totals[0] + block.distances(overall)[0] / totals[1] + 1e-300
+    stream = np.random.PCG64(seed).advance(block.offset)  # one number per position
+    priority = importance / (1 - np.random.Generator(stream).random(len(block)))
+    rows = _largest(priority, count)
+    return _Drawn(rows, importance[rows], priority[rows]), priority[rows]
+
+
+def _sampled(block: Block, drawn: _Drawn, threshold: float) -> tuple[SymData, Floats]:
+    """The units above the threshold, and how many units each stands for."""
+    above = drawn.priority > threshold
+    return block.data._take(drawn.rows[above]), np.maximum(1, threshold / drawn.importance[above])
+
+
+class Seeder:
+    """Draws sets of `count` seeds."""
+
+    def __init__(
+        self,
+        blocks: Shards[Any],
+        count: int,
+        dissimilarity: Dissimilarity,
+        generator: np.random.Generator,
+    ) -> None:
+        self._count, self._generator = count, generator
+        whole = Partition(blocks, blocks.keep(Block.in_one_cluster), 1, dissimilarity)
+        overall = whole.leaders()
+        totals = sum(blocks.collect(_total_weight)) or 1.0, whole.errors(overall).p[0] or 1.0
+
+        # Priority sampling, in favour of heavy and unusual units.
+        size, seed = max(2048, 32 * count), int(generator.integers(2**63))
+        drawn, priorities = blocks.exchange(_draw, overall, totals, seed, size + 1)
+        keys = np.sort(np.concatenate(priorities))
+        threshold = keys[-size - 1] if len(keys) > size else 0.0
+        parts, multiplicity = zip(*blocks.collect(_sampled, drawn, threshold), strict=True)
+        self._sample = Block(concatenate(parts), 0, dissimilarity)
+        self._multiplicity = np.concatenate(multiplicity)
+        self._seeds = smooth_zeros(self._sample.units.x, overall, dissimilarity)
+
+    def draw(self) -> Floats:
+        """(count, K). Each seed is the best of a few, drawn in proportion to their cost."""
+        trials = 2 + int(np.log(self._count))
+        chosen: list[int] = []
+        cost = np.full(len(self._seeds), np.inf)
+        for _ in range(self._count):
+            odds = cost if chosen else _weights(self._sample) * self._multiplicity
+            running = np.cumsum(odds if 0 < odds.sum() < np.inf else np.ones(len(odds)))
+            draws = self._generator.random(trials if chosen else 1) * running[-1]
+            tried = np.minimum(np.searchsorted(running, draws, side="right"), len(odds) - 1)
+            costs = np.minimum(
+                cost, self._sample.distances(self._seeds[tried]) * self._multiplicity
+            )
+            best = int(np.argmin(costs.sum(axis=1)))
+            chosen.append(tried[best])
+            cost = costs[best]
+        return self._seeds[chosen]

@@ -1,0 +1,149 @@
+"""The best k connected clusters that several independent runs of simulated annealing find."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._criterion.block import Block
+from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._data.symdata import SymData
+from pyclamix._io.neighbours.graph import Graph
+from pyclamix._kernels.anneal import Area, Costs, Regions, anneal
+from pyclamix._methods.regions import periods
+from pyclamix._methods.search.driver import SEARCHES
+from pyclamix._methods.search.summary import as_items
+from pyclamix._utils import limits
+from pyclamix._utils.arrays import Floats, Ints, aligned_zeros
+from pyclamix._utils.progress import progress
+from pyclamix._utils.threads import parallel_map
+
+# Work is counted in about the time that one D takes. These are for one search at an effort of 1.
+_WORK_PER_UNIT, _LEAST_WORK, _MOST_WORK = 2200, 5e5, 6e7
+_SPLITTING = 0.25  # the share of the work that goes to merging and splitting
+_REACH = 5000  # units that a check of connectivity may visit
+
+# Temperatures are in units of the objective per unit at the start. Regions take their shape above
+# _FROZEN; the last stages settle the units of little weight. How hot a start pays depends on the
+# data, so the searches take turns.
+_HOTTEST, _FROZEN, _COLDEST = (1.5, 1.0, 2.0, 0.5), 0.08, 0.002
+_STAGES, _LAST_STAGES = 90, 10
+
+
+class Floors(NamedTuple):
+    """What each region must have, of any number of amounts."""
+
+    amounts: Floats  # (n, floors) each unit's
+    least: Floats  # (floors,) all positive
+
+    def are_met(self, labels: Ints) -> bool:
+        totals = (np.bincount(labels, amount).min() for amount in self.amounts.T)
+        return all(total >= least for total, least in zip(totals, self.least, strict=True))
+
+
+class _Search:
+    """One run of annealing, a stage at a time. It keeps the best regions that meet the floors."""
+
+    def __init__(
+        self, area: Area, start: Ints, border: float, total: float, seed: int, turn: int
+    ) -> None:
+        (n, _, width), k, floors = area.table.shape, int(start.max()) + 1, len(area.floors)
+        self._area, self._floors, self._border = area, Floors(area.amounts, area.floors), border
+        self._regions = Regions(
+            labels=start.copy(),
+            foreign=np.empty(n, np.int64),
+            clusters=aligned_zeros((k + 1, 5, width), np.float64),
+            amounts=np.empty((k + 1, floors)),
+            member=np.empty(k, np.int64),
+            merge_cost=np.zeros(k),
+            shared=np.zeros(k, np.int64),
+            counters=np.array([np.random.default_rng([seed, turn]).integers(2**63), 0, 0, 0]),
+            visited=np.zeros(n, np.int64),
+            queue=np.empty(n, np.int64),
+            origin=np.empty(n, np.int64),
+            fronts=np.empty((np.diff(area.start).max(), 2), np.int64),
+            branches=aligned_zeros((n, 5, width), np.float64),
+            branch_amounts=np.empty((n, floors)),
+        )
+        self.objective, self.labels = np.inf, start
+        self._least_gain = 1e-12 * total
+        at_start = self._run(0.0, 0.0, 0, 0)
+        scale = max(at_start, 1e-6 * total) / n
+        self._shortfall = 0.02 * total / k
+        self._forbidding = 1e15 * total
+        cooling = np.geomspace(_HOTTEST[turn % len(_HOTTEST)], _FROZEN, _STAGES, endpoint=False)
+        self._temperatures = scale * np.append(
+            cooling, np.geomspace(_FROZEN, _COLDEST, _LAST_STAGES)
+        )
+
+    def _run(self, temperature: float, shortfall: float, splitting: float, moving: float) -> float:
+        costs = Costs(float(temperature), self._border, shortfall, self._least_gain)
+        objective = anneal(self._area, self._regions, costs, (int(splitting), int(moving), _REACH))
+        self._feasible = self._floors.are_met(self._regions.labels)
+        if self._feasible and objective < self.objective:
+            self.objective, self.labels = objective, self._regions.labels.copy()
+        return objective
+
+    def cool(self, stage: int, work: float) -> None:
+        """The penalty follows the floors: it rises while they are missed, and else falls."""
+        share = work / len(self._temperatures)
+        temperature = self._temperatures[stage]
+        self._run(temperature, self._shortfall, _SPLITTING * share, (1 - _SPLITTING) * share)
+        self._shortfall *= 0.9 if self._feasible else 1.3
+
+    def settle(self, work: float) -> None:
+        """Descend to a local optimum: from the last regions, and from the best."""
+        for _ in range(2):
+            self._run(0.0, self._forbidding, 0.01 * work, work if self._feasible else 0.1 * work)
+            self._run(0.0, self._forbidding, 0, work if self._feasible else 0)
+            self._regions.labels[:] = self.labels
+
+
+def search(
+    data: SymData,
+    dissimilarity: Dissimilarity,
+    graph: Graph,
+    start: Ints,
+    total: float,
+    floors: Floors,
+    compactness: float,
+    effort: float,
+    seed: int,
+) -> tuple[Ints | None, int, int]:
+    """The best labels if any meet the floors, how many searches ended at them, and of how many.
+
+    `start` numbers k connected clusters from 0, and `total` is the data's inertia. A single
+    search is an exact one.
+    """
+    n, k, searches = len(data), int(start.max()) + 1, max(2, round(SEARCHES * effort))
+    needed = 8 * n * (data.values.shape[1] + 8) * (16 + 2 * SEARCHES)
+    limits.check_memory(needed, f"a search among {n:,} units", "use fewer units or categories")
+    each = np.arange(n, dtype=np.int32)
+    x, e = dissimilarity.from_sums(Block(data, 0, dissimilarity).moments(each, n))
+    items = as_items(x, e * dissimilarity.layout.spread(data.alpha), dissimilarity)
+    if (path := graph.path()) is not None and periods.is_affordable(items, k, effort):
+        return periods.divide(items, path, k, *floors), 1, 1
+    area = Area(items.table, items.groups, *graph.adjacency(), *floors)
+    border = compactness * total / len(graph.pairs)
+    work = (
+        float(np.clip(_WORK_PER_UNIT * n, _LEAST_WORK, _MOST_WORK)) * effort * SEARCHES / searches
+    )
+
+    ends, stages = [], _STAGES + _LAST_STAGES
+    with progress("regions", -(-searches // SEARCHES) * stages, "stage") as show:
+        for first in range(0, searches, SEARCHES):
+            turns = range(first, min(first + SEARCHES, searches))
+            runs = [_Search(area, start, border, total, seed, turn) for turn in turns]
+            for stage in range(stages):
+                parallel_map(partial(_Search.cool, stage=stage, work=work), runs)
+                show(first // SEARCHES * stages + stage + 1)
+            parallel_map(partial(_Search.settle, work=work), runs)
+            ends += [(run.objective, pd.factorize(run.labels)[0]) for run in runs]
+    objective, best = min(ends, key=lambda end: end[0])
+    inside = graph.pairs[best[graph.pairs[:, 0]] == best[graph.pairs[:, 1]]]
+    assert len(np.unique(Graph(n, inside).components())) == k, "a region came apart"
+    hits = sum(np.array_equal(labels, best) for _, labels in ends)
+    return (best if objective < np.inf else None), hits, searches

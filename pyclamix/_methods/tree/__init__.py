@@ -1,0 +1,1 @@
+"""The tree, by the generalised Ward method."""

@@ -1,0 +1,1 @@
+"""The result classes, and what describes them."""

@@ -1,0 +1,407 @@
+"""What `cluster` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pyclamix._criterion.dissimilarity import Dissimilarity, resolve
+from pyclamix._criterion.groups import Groups
+from pyclamix._criterion.labels import adjusted_rand, renumber, to_user
+from pyclamix._criterion.nearest import Targets
+from pyclamix._data.building import new_units
+from pyclamix._data.partitioned import AnyData, PartitionedLabels
+from pyclamix._data.row_names import note_numbering, rows_numbered_by_r
+from pyclamix._data.shards import Shards
+from pyclamix._data.symdata import SymData
+from pyclamix._results.evidence import verdicts
+from pyclamix._results.evidence.findings import Evidence
+from pyclamix._results.inertia import Inertia, inertia_of
+from pyclamix._results.leaders import LeadersResult
+from pyclamix._results.profiles import profiles_of
+from pyclamix._results.tree import CONSTRAINED, Tree, cut_merges, left_to_right, turned
+from pyclamix._utils.arrays import Ints, Labels
+from pyclamix._utils.checks import check_count
+from pyclamix._utils.errors import InputError, joined
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Settings(NamedTuple):
+    """The arguments of `cluster` that it takes to cluster other units in the same way."""
+
+    maxL: int | None = 20
+    n_init: int = 10
+    max_iter: int = 1000
+    effort: float = 1.0
+    min_units: int | None = None
+    min_weight: float | dict[str, float] | None = None
+    compactness: float | None = None
+
+
+class Restart(NamedTuple):
+    """A leaders run that was not the best."""
+
+    table: Ints  # its leaders' units by the best run's leaders
+    merge: Ints  # of the tree on its leaders
+
+
+class Best(NamedTuple):
+    """The best partition that was found for one k."""
+
+    tree: Tree
+    leaves: Groups
+    leaf_of_unit: pd.Series | PartitionedLabels
+    found: int
+    searches: int
+    on_summary: bool = False  # the searches shared one summary of large data
+
+
+def numbered_leaves(tree: Tree) -> Tree:
+    """A tree on clusters, with the numbers that they get from left to right as its labels."""
+    return replace(tree, labels=(np.argsort(tree.order) + 1).tolist())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClusterResult:
+    """What `cluster` returns. It does not hold the data.
+
+    Attributes:
+        k: The number of clusters.
+        tree: Under the method "paper", the tree on the leaders, or on the units if the leaders
+            were skipped. Under "best", the tree on the clusters.
+        fit: The best run of the leaders method, or None if there was none.
+        cuts: The candidates, by k from 2 to at most 50: the `height` of the merge that would
+            leave k - 1 clusters, its `jump` from the merge before, the share of the inertia
+            `explained`, and the `calinski_harabasz` index. Where "best" chose k, each row is
+            that of the best partition, the height is the criterion's fall from k - 1, and
+            `scree_ratio` is what the choice went by. Below a tree's lowest merge lies no
+            height to jump from, so that jump is NaN.
+        type: The dissimilarity.
+        rules: "paper" or "clamix". Inertia, leaders and profiles always follow the paper.
+        method: "paper" or "best".
+
+    Examples:
+        >>> result = cx.cluster(ages, 4, method="best", random_state=0)
+        >>> sorted(result.labels.value_counts()) == sorted(result.inertia.by_cluster["units"])
+        True
+    """
+
+    k: int
+    tree: Tree
+    fit: LeadersResult | None
+    cuts: pd.DataFrame
+    type: str | dict[str, str]
+    rules: str
+    _leaves: Groups
+    _leaf_of_unit: pd.Series | PartitionedLabels  # from 0
+    _units: SymData | None = None  # the leaves, where they are units under clamix's rules
+    method: str = "paper"
+    _settings: Settings | None = None  # None in the first stored format
+    _chosen: int | None = None  # the k that a rule chose, if none was given
+    _borderline: float | None = None  # what format 2 held in place of the evidence
+    _restarts: tuple[Restart, ...] = ()
+    _searched: Mapping[int, Best] | None = None
+    _evidence: Evidence | None = None
+
+    @cached_property
+    def _dissimilarity(self) -> Dissimilarity:
+        return resolve(self._leaves.leaders, self.type, "paper")
+
+    @cached_property
+    def _cluster_of_leaf(self) -> Ints:
+        return left_to_right(self.tree, self.k) + 1
+
+    @cached_property
+    def _clusters(self) -> Groups:
+        names = pd.RangeIndex(1, self.k + 1, name="cluster")
+        return self._leaves.joined(self._cluster_of_leaf - 1, names, self._dissimilarity)
+
+    def _codes(self, data: AnyData) -> Shards[Labels]:
+        """The clusters from 0, in the parts of the very data that was clustered."""
+        leaves = self._leaf_of_unit
+        partitioned = isinstance(leaves, PartitionedLabels)
+        parts = leaves._parts if partitioned else data._split(np.asarray(leaves))
+        return parts.keep(renumber, self._cluster_of_leaf.astype(np.int32) - 1)
+
+    @property
+    def _shown_cuts(self) -> pd.DataFrame:
+        """The `cuts` that figures draw."""
+        table = self.cuts.loc[: max(15, self.k + 3)].replace(np.inf, np.nan)
+        if self._evidence is None:  # stored when the lowest merge still jumped from 0
+            table["jump"] = table["jump"].drop(len(self.tree.order), errors="ignore")
+        return table
+
+    @property
+    def labels(self) -> pd.Series:
+        """Each unit's cluster, 1 to k from left to right in the dendrogram.
+
+        A Series by unit, or `PartitionedLabels` for partitioned data.
+        """
+        leaves = self._leaf_of_unit
+        if isinstance(leaves, PartitionedLabels):
+            return replace(leaves, _parts=leaves._parts.keep(renumber, self._cluster_of_leaf))
+        clusters = self._cluster_of_leaf[leaves.to_numpy()]
+        labels = pd.Series(clusters, leaves.index.view(), name="cluster")
+        note_numbering(labels, rows_numbered_by_r(leaves))
+        return labels
+
+    @property
+    def leaders(self) -> SymData:
+        """The leaders of the k clusters, called 1 to k."""
+        return self._clusters.leaders
+
+    @property
+    def inertia(self) -> Inertia:
+        """The inertia of the units within and between the k clusters."""
+        return inertia_of(self._clusters, self._dissimilarity)
+
+    @property
+    def connected(self) -> bool:
+        """Whether `neighbours` were given, so that the clusters of every cut are connected."""
+        return self.tree.method == CONSTRAINED
+
+    @property
+    def _best(self) -> Best | None:
+        return (self._searched or {}).get(self.k)
+
+    @property
+    def searches(self) -> int | None:
+        """How many searches were made for this k. None if there were none.
+
+        They are independent, but with over 20,000 distinct units they share one summary of those.
+        It is 1 where the optimum was computed exactly, as for a sequence of neighbours.
+        """
+        return None if self._best is None else self._best.searches
+
+    @property
+    def found(self) -> int | None:
+        """How many of the `searches` ended at this very partition.
+
+        The best one goes on by crossing with the others' results. If that improves it, this is 1.
+        It is 0 if, on large data, a plain leaders run did better than all.
+        """
+        return None if self._best is None else self._best.found
+
+    @cached_property
+    def agreement(self) -> float | None:
+        """How well the other leaders runs agree on the final clusters. None if there were none.
+
+        Each run's leaders get their own tree, which is cut at this k. This is the mean of those
+        partitions' adjusted Rand index with `labels`: 1 if all are equal, 0 by chance.
+        """
+        if not self._restarts:
+            return None
+        own, indices = np.eye(self.k)[self._cluster_of_leaf - 1], []
+        for table, merge in self._restarts:
+            k = min(self.k, len(table))
+            indices.append(adjusted_rand(np.eye(k)[cut_merges(merge, k)].T @ table @ own))
+        return float(np.mean(indices))
+
+    @property
+    def structure(self) -> verdicts.Structure:
+        """What the units form: "groups", "continuum", "noise" or "unknown".
+
+        "noise": apart from any outliers, they differ no more than samples of one distribution.
+        "groups": gaps part some clusters. "continuum": none do, though the units are enough.
+        Those two take the method "best" without a given k. All cuts of a result have one verdict.
+        """
+        return verdicts.structure(self)
+
+    @property
+    def outliers(self) -> list[Any] | None:
+        """The units in clusters of at most five, and of at most a tenth of the largest.
+
+        Units without weight do not count. None for a `cut` at another k, which lacks the data.
+        """
+        if self._evidence is None or self._evidence.k != self.k:
+            return None
+        return list(self._evidence.outliers.tolist())
+
+    @property
+    def noise_share(self) -> float | None:
+        """The share of the inertia that sampling alone would give. None if the cases are unknown.
+
+        It is about 1 for samples of one distribution, and may lie above that by chance.
+        """
+        return None if self._evidence is None else self._evidence.sampling.share
+
+    def cut(self, k: int) -> ClusterResult:
+        """The same clustering with `k` clusters. Nothing is fitted again.
+
+        Under the method "best" this is the best partition for `k`, if that was searched.
+        Otherwise it is a cut of the tree, and its `found` is None.
+
+        Returns:
+            A new result.
+
+        Raises:
+            InputError: If `k` was not searched, and the tree has fewer leaves.
+
+        Examples:
+            >>> cx.cluster(ages, random_state=0).cut(2).labels.nunique()
+            2
+        """
+        searched = self._searched or {}
+        k = check_count("k", k, 1, max([len(self.tree.order), *searched]))
+        result = replace(self, k=k, cuts=self.cuts.copy())
+        if k not in searched:
+            return result
+        best = searched[k]
+        return replace(result, tree=best.tree, _leaves=best.leaves, _leaf_of_unit=best.leaf_of_unit)
+
+    def members(self, cluster: int) -> list[Any]:
+        """The units of a cluster.
+
+        Returns:
+            Their names, in the order of the data.
+
+        Raises:
+            InputError: If there is no such cluster.
+
+        Examples:
+            >>> cx.cluster(ages[:6], 3).members(1)
+            ['Afghanistan', 'Angola']
+        """
+        number, labels = check_count("cluster", cluster, 1, self.k), self.labels
+        labels = labels.compute() if isinstance(labels, PartitionedLabels) else labels
+        return list(labels.index[labels == number].tolist())
+
+    def subtree(self, cluster: int) -> Tree:
+        """A cluster's branch of `tree`.
+
+        Returns:
+            The tree on its leaves, which are units or leaders as in the whole tree.
+
+        Raises:
+            InputError: If there is no such cluster, or it is a single leaf, as every cluster is
+                under the method "best".
+
+        Examples:
+            >>> cx.cluster(ages[:6], 3).subtree(1).labels
+            ['Afghanistan', 'Angola']
+        """
+        node = self.tree.nodes(self.k).iloc[check_count("cluster", cluster, 1, self.k) - 1]
+        if node < 0:
+            pairs = ", neighbours=find_neighbours(data, neighbours)" * self.connected
+            remedy = f"grow one with hclustSO(data[result.labels == {cluster}]{pairs})"
+            raise InputError(
+                f"cluster {cluster} is a single leaf of the tree, so it has no branch",
+                remedy=remedy if self._leaves.sizes[-node - 1] > 1 else None,
+            )
+        return self.tree.subtree(node)
+
+    def reorder(self, clusters: Sequence[int]) -> ClusterResult:
+        """Turn the tree's branches so that the clusters stand in this order.
+
+        Args:
+            clusters: The present numbers 1 to k, from left to right.
+
+        Returns:
+            The same clusters, numbered anew from left to right.
+
+        Raises:
+            InputError: If branches would have to cross, or a cluster is missing.
+
+        Examples:
+            >>> cx.cluster(ages[:6], 3).reorder([3, 2, 1]).members(3)
+            ['Afghanistan', 'Angola']
+        """
+        tree, searched = turned(self.tree, self._cluster_of_leaf - 1, clusters), self._searched
+        if searched:
+            tree, leaves = numbered_leaves(tree), len(tree.order)
+            searched = {**searched, leaves: searched[leaves]._replace(tree=tree)}
+        return replace(self, tree=tree, cuts=self.cuts.copy(), _searched=searched)
+
+    def predict(self, new_data: Any) -> pd.Series:
+        """The cluster of each new unit: that of its nearest leaf of the tree.
+
+        Args:
+            new_data: A SymData, tables by variable name, or records if the fitted data came
+                from `aggregate`. Partitioned data gives `PartitionedLabels`. Names are matched by
+                name, and arrays by position. The units get the fitted type and, where `weights=`
+                followed a rule, the fitted weights; where it did not, this warns.
+
+        Returns:
+            A Series by unit.
+
+        Raises:
+            InputError: If the variables or categories do not fit, or the clusters are `connected`.
+
+        Examples:
+            >>> result = cx.cluster(ages, 4, method="best", random_state=0)
+            >>> result.predict(cx.datasets.world_ages()).equals(result.labels)
+            True
+        """
+        if self.connected:
+            raise InputError(
+                "connected clusters cannot be predicted: a unit's region depends on where it lies, "
+                "and often is not the one with the nearest leader",
+                remedy="add the new units and their neighbours, and cluster again",
+            )
+        leaders, rules = self._leaves.leaders, self.rules
+        if rules == "clamix" and self.fit:
+            leaders = self.fit.leaders_symData[self.tree.labels]
+        elif self._units is not None:
+            leaders = self._units
+        else:
+            rules = "paper"  # where the leaves are distributions, both rules find the unit itself
+        data = new_units.like_fitted(new_data, leaders, raw=rules == "clamix")
+        leaves = Targets(leaders, resolve(data, self.type, rules)).nearest(data)
+        return to_user(leaves, self._cluster_of_leaf, data, named=True)
+
+    def profiles(self, supplementary: Any = None) -> pd.DataFrame:
+        """Each cluster's distributions, with specificity and contrasts: see `profiles`.
+
+        Returns:
+            A table with a row per cluster and category.
+
+        Raises:
+            InputError: If a supplementary variable lacks some unit.
+
+        Examples:
+            >>> result = cx.cluster(ages, 3, n_init=1, random_state=0)
+            >>> result.profiles().shape
+            (162, 8)
+        """
+        return profiles_of(
+            self.leaders, None if supplementary is None else self.labels, supplementary
+        )
+
+    def plot(self) -> Figure:
+        """An overview: the dendrogram, the candidate cuts and the clusters' distributions.
+
+        Returns:
+            The matplotlib Figure.
+
+        Examples:
+            >>> result = cx.cluster(ages, 3, n_init=1, random_state=0)
+            >>> result.plot().savefig("clusters.png")
+        """
+        from pyclamix import plotting
+
+        return plotting.overview(self)
+
+    def __repr__(self) -> str:
+        through = f" through {len(self.tree.order)} leaders" if self.fit else ""
+        how = f"{self.rules} rules" if self.method == "paper" else "best method"
+        inertia = self.inertia
+        lines = [
+            f"{self.k} {'connected ' * self.connected}cluster{'s' * (self.k > 1)} "
+            f"of {len(self._leaf_of_unit):,} units{through} "
+            f"({self.type}, {how}), {inertia.explained:.1%} of the inertia explained",
+            f"sizes: {', '.join(map(str, inertia.by_cluster['units']))}",
+        ]
+        notes = [
+            verdicts.on_seeds(self),
+            verdicts.on_sampling(self),
+            verdicts.on_outliers(self),
+            verdicts.on_k(self) if self.method == "best" else "",
+        ]
+        return "\n".join(lines + [joined(note, str) for note in notes if note])

@@ -1,0 +1,42 @@
+"""Where units lie between their own leader and the next."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pyclamix._criterion.block import Block
+from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._criterion.nearest import Targets, weight_of
+from pyclamix._data.symdata import SymData
+from pyclamix._utils.arrays import Floats, Ints
+
+BORDER = 0.25  # the margin below which a unit is borderline
+
+
+class Margins(NamedTuple):
+    """By unit. NaN for one without weight, or in a cluster without any."""
+
+    distance: Floats  # d to its leader, per unit of weight
+    other: Ints  # the nearest other cluster, from 0
+    margin: Floats  # 1 at its leader, 0 midway to the other's, and below 0 beyond that
+
+
+def margins_of(
+    units: SymData, labels: np.ndarray, leaders: SymData, dissimilarity: Dissimilarity
+) -> Margins:
+    targets = Targets(leaders, dissimilarity)
+
+    def per_weight(data: SymData) -> Floats:
+        table = np.full((len(leaders), len(data)), np.inf)
+        table[targets.numbers] = targets.distances(Block(data, 0, dissimilarity.on(data)))
+        return np.asarray(table / weight_of(data))
+
+    with np.errstate(all="ignore"):
+        table, between, each = per_weight(units), per_weight(leaders), np.arange(len(units))
+        own = table[labels, each]
+        table[labels, each] = np.inf
+        other = np.nan_to_num(table, nan=np.inf, posinf=np.inf).argmin(axis=0)
+        margin = (table[other, each] - own) / between[other, labels]
+    return Margins(own, other, np.where(np.isfinite(margin), margin, np.nan))

@@ -1,7 +1,0 @@
-"""R's serialisation format, as "R Internals" (section 1.8) lays it down. It knows only RValues."""
-
-from pyclamix._rformat.parser import unserialize
-from pyclamix._rformat.values import RValue
-from pyclamix._rformat.writer import serialize
-
-__all__ = ["RValue", "serialize", "unserialize"]

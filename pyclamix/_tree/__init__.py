@@ -1,1 +1,0 @@
-"""The tree's driver, and the tree itself."""
