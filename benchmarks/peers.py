@@ -10,13 +10,14 @@ from sklearn.cluster import KMeans
 
 import pyclamix as cx
 from benchmarks.harness import Row, check, duration, in_new_process, in_turn
+from pyclamix._data.interface import layout_of
 from pyclamix.r._installation import examine
 from tests import made_up
 
 
 def euclidean(data: cx.SymData) -> np.ndarray:
     """The points whose squared distance is d1."""
-    return data.values * np.sqrt(data._layout.spread(data.alpha))
+    return data.values * np.sqrt(layout_of(data).spread(data.alpha))
 
 
 def first_partition(data: cx.SymData) -> np.ndarray:

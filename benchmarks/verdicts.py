@@ -7,7 +7,7 @@ import numpy as np
 
 import pyclamix as cx
 from benchmarks.harness import Row, duration, in_turn
-from pyclamix._methods.methods import with_evidence
+from pyclamix._results.with_data import with_evidence
 from tests import made_up, structures
 
 # Far from the seeds of the tests, and from those with which the bounds were chosen.

@@ -17,9 +17,8 @@ from pyclamix._data.align import is_default
 from pyclamix._data.building.from_tables import build
 from pyclamix._data.cells import checked_numbers
 from pyclamix._data.counts import DATA_TYPES
-from pyclamix._data.layout import numbered
+from pyclamix._data.layout import Alpha, numbered
 from pyclamix._data.symdata import SymData
-from pyclamix._data.weights import Alpha
 from pyclamix._methods.cluster import check_settings, cluster
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice, check_count

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pyclamix._criterion import departures
 from pyclamix._criterion.dissimilarity import Type, resolve
-from pyclamix._data.entry import in_memory
+from pyclamix._data.interface import in_memory
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours.connect import graph_for
 from pyclamix._methods.tree import agglomeration, driver

@@ -6,9 +6,10 @@ from typing import Any
 
 from pyclamix._criterion.block import count_distinct
 from pyclamix._criterion.dissimilarity import Type, resolve
-from pyclamix._data.entry import check_data
+from pyclamix._data.interface import check_data
 from pyclamix._data.partitioned import AnyData
-from pyclamix._methods.leaders.driver import Options, Problem, given_start
+from pyclamix._methods.leaders.driver import Problem, given_start
+from pyclamix._methods.leaders.run import Options
 from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
@@ -87,6 +88,4 @@ def leaderSO(
     else:
         starts = iter([given_start(initial, dataset, count, dissimilarity)])
     options = Options(n_init, max_iter, stabil, report, interact)
-    result, run, _ = problem.best_of(problem.runs(starts, count, options))
-    problem.advise(run)
-    return result
+    return problem.runs(starts, count, options).fit

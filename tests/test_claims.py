@@ -73,7 +73,7 @@ def test_proved_impossible_periods_ask_for_no_effort():
 @pytest.mark.parametrize("pairs", ["sequence", [(at, (at + 1) % 60) for at in range(60)]])
 def test_compactness_that_cannot_act_is_not_credited(pairs):
     with pytest.warns(cx.ClamixWarning, match="compactness cannot shape"):
-        assert best(DATA, 3, neighbours=pairs, compactness=5)._settings.compactness is None
+        assert best(DATA, 3, neighbours=pairs, compactness=5)._details.settings.compactness is None
 
 
 @pytest.mark.parametrize("method", ["paper", "best"])

@@ -8,6 +8,7 @@ from scipy import sparse
 from sklearn.cluster import ward_tree
 
 import pyclamix as cx
+from pyclamix._data.objects import stack
 from tests import made_up, oracle
 
 PAIRS = made_up.grid(3, 4)
@@ -46,7 +47,7 @@ def test_each_merge_is_the_least_rise_among_clusters_that_touch(type, how):
         assert touch(one, other)
         assert tree.height[step] == pytest.approx(problem.rise(one, other), **close)
         assert tree.height[step] == pytest.approx(min(rises), **close)
-        leader = tree.leaders._data.values[step]
+        leader = stack(tree.leaders).values[step]
         np.testing.assert_allclose(leader, problem.leader(one + other), rtol=1e-9)
 
 

@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 import pyclamix as cx
+from pyclamix._data.arrays import take
 from pyclamix._io.neighbours.graph import Graph
 from tests import made_up
 from tests.conftest import ROOT
@@ -202,7 +203,7 @@ def test_a_sequence_out_of_order_warns(names):
     with pytest.warns(cx.DataWarning, match="not in order"):
         cx.hclustSO(data, neighbours="sequence")
     for rows in ([1, 2, 0, 3], [3, 0, 2, 1]):
-        assert len(found("sequence", data=data._take(np.array(rows)))) == 3
+        assert len(found("sequence", data=take(data, np.array(rows)))) == 3
 
 
 def test_units_named_by_two_columns():

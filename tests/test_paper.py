@@ -11,6 +11,7 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
 import pyclamix as cx
+from pyclamix._data.interface import layout_of
 from tests import made_up
 from tests.oracle import TYPES, Problem, replay
 
@@ -63,7 +64,7 @@ def test_leaders_minimise_their_clusters_error(type, draw):
     leaders = result.leaders_symData
     values = leaders.values
     if leaders.type == "fDist":
-        values = values / np.maximum(leaders._layout.spread(leaders.weights), 1e-300)
+        values = values / np.maximum(layout_of(leaders).spread(leaders.weights), 1e-300)
     for units, leader, p, R in zip(members(result), values, result.p, result.R, strict=True):
         assert len(units)
         assert close(leader, problem.leader(units), 1)

@@ -8,6 +8,7 @@ import pytest
 
 import pyclamix as cx
 from pyclamix import r
+from pyclamix._data.objects import stack
 from pyclamix._io.rformat import serialize
 from pyclamix._io.rformat.values import named_list
 from pyclamix._io.storage.extras import with_extras
@@ -38,7 +39,7 @@ def assert_same(a, b):
         for one, other in zip(a, b, strict=True):
             assert_same(one, other)
     elif hasattr(a, "_data"):
-        assert_same(a._data, b._data)
+        assert_same(stack(a), stack(b))
     else:
         assert a == b
 

@@ -11,6 +11,7 @@ from hypothesis import assume, given, settings, strategies as st
 import pyclamix as cx
 from pyclamix import r
 from pyclamix._cli.main import run
+from pyclamix._data.objects import stack
 from tests import made_up
 from tests.conftest import ROOT
 
@@ -59,7 +60,7 @@ def _turned(tree, random):
 
 def _in_leaders(result, field, change):
     if isinstance(result, cx.Tree):
-        return replace(result, leaders=change(result.leaders._data, field).SOs)
+        return replace(result, leaders=change(stack(result.leaders), field).SOs)
     return replace(result, leaders_symData=change(result.leaders_symData, field))
 
 

@@ -233,7 +233,7 @@ def test_stored_regions_open():
 
 def test_the_demands_are_stored(cells, tmp_path):
     cx.r.write_rds(tmp_path / "a.rds", best(cells, 3, min_units=np.int64(9), min_weight={"B": 2}))
-    kept = cx.r.read_rds(tmp_path / "a.rds")._settings
+    kept = cx.r.read_rds(tmp_path / "a.rds")._details.settings
     assert (kept.min_units, kept.min_weight, kept.compactness) == (9, {"B": 2}, None)
 
 

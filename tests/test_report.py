@@ -117,7 +117,7 @@ def test_margins_run_from_the_leader_to_the_border():
     share = np.array([0.1, 0.2, 0.3, 0.7, 0.9])
     data = cx.create_symData([np.column_stack([share, 1 - share])])
     result = cx.cluster(data, 2)
-    found = margins_of(data, result.labels.to_numpy() - 1, result.leaders, result._dissimilarity)
+    found = margins_of(data, result.labels.to_numpy() - 1, result)
     np.testing.assert_allclose(found.margin, abs(share - 0.5) / 0.3)
 
 

@@ -14,6 +14,7 @@ from sklearn.datasets import load_iris
 from sklearn.metrics import adjusted_rand_score
 
 import pyclamix as cx
+from pyclamix._data.interface import public_labels
 from pyclamix._methods.search import summary
 from pyclamix.estimators import LeadersClustering
 from tests import made_up
@@ -201,15 +202,16 @@ def test_arguments_that_do_not_go_together():
 
 def test_the_restarts_agreement_is_that_of_their_final_clusters(tmp_path):
     result, stream = cx.cluster(AGES, 6, n_init=4, random_state=3), cx._utils.rng.RStream(3)
-    from pyclamix._methods.leaders.driver import Options, Problem
+    from pyclamix._methods.leaders.driver import Problem
+    from pyclamix._methods.leaders.run import Options
 
     problem = Problem(AGES, result._dissimilarity.on(AGES))
     runs, indices = problem.runs(problem.starts(20, None, stream), 20, Options(4, 1000)), []
-    for run in runs:
-        fit = cx.leaderSO(AGES, 20, AGES._labels(run.labels) + 1, rules="paper")
+    for run, _ in runs.others:
+        fit = cx.leaderSO(AGES, 20, public_labels(AGES, run.labels) + 1, rules="paper")
         final = cx.cutree(cx.hclustSO(fit.leaders_symData, rules="paper"), 6)[fit.clust - 1]
         indices.append(adjusted_rand_score(final, result.labels))
-    assert result.agreement == pytest.approx((sum(indices) - 1) / 3)
+    assert result.agreement == pytest.approx(sum(indices) / 3)
     assert result.agreement < 0.95 and "method='best'" in repr(result)
     cx.r.write_rds(tmp_path / "paper.rds", result)
     assert cx.r.read_rds(tmp_path / "paper.rds").cut(4).agreement == result.cut(4).agreement

@@ -101,7 +101,7 @@ def test_updated_sums_equal_fresh_ones(type, make, monkeypatch):
 @each_type
 @pytest.mark.parametrize("make", MAKERS)
 def test_empty_clusters_get_the_units_of_a_full_search(type, make, monkeypatch):
-    monkeypatch.setattr(cx.SymData, "_bounds", [(0, 250), (250, 600)])
+    monkeypatch.setattr("pyclamix._data.interface.bounds_of", lambda data: [(0, 250), (250, 600)])
     data = cx.create_symData(make(600, 4), "fDist" if type == "d1w" else "pDist")
     dissimilarity = resolve(data, type, "clamix")
     blocks = block.screened_blocks_of(data, dissimilarity)
@@ -127,7 +127,7 @@ def test_cutting_into_blocks_changes_nothing(rules, type, monkeypatch):
     bounds = property(
         lambda d: [(0, 7), (7, 1100), (1100, len(d))] if len(d) > 1100 else [(0, len(d))]
     )
-    monkeypatch.setattr(cx.SymData, "_bounds", bounds)
+    monkeypatch.setattr("pyclamix._data.interface.bounds_of", lambda data: bounds)
     cut = cx.leaderSO(data, 25, type=type, rules=rules, random_state=1)
     assert np.array_equal(whole.clust, cut.clust)
     assert np.array_equal(whole.leaders_symData.values, cut.leaders_symData.values)

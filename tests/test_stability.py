@@ -38,8 +38,8 @@ def test_a_real_group_is_stable_and_a_split_cloud_is_not(points, options, tmp_pa
 
 def test_resamples_go_through_leaders_if_the_result_did(points, monkeypatch):
     data = as_data(points)  # 120 units, of which a resample has under 100
-    result, runs, best_of = cx.cluster(data, 3, n_init=1), [], Problem.best_of
-    monkeypatch.setattr(Problem, "best_of", lambda *given: runs.append(1) or best_of(*given))
+    result, runs, run = cx.cluster(data, 3, n_init=1), [], Problem.run
+    monkeypatch.setattr(Problem, "run", lambda *given: runs.append(1) or run(*given))
     cx.stability(data, result, 3)
     assert result.fit and len(runs) == 3
 

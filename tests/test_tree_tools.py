@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
 import pyclamix as cx
+from pyclamix._data.objects import stack
 from tests import oracle
 
 
@@ -35,7 +36,7 @@ def test_a_nodes_members_leader_and_subtree(data, tree):
         assert branch.labels == anew.labels
         for field in ("merge", "order", "height"):
             assert np.array_equal(getattr(branch, field), getattr(anew, field))
-        assert np.array_equal(branch.leaders._data.values, anew.leaders._data.values)
+        assert np.array_equal(stack(branch.leaders).values, stack(anew.leaders).values)
 
 
 @pytest.mark.parametrize("k", [1, 4, 30, 40])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from pyclamix._cli.settings import Settings
+from pyclamix._data.interface import unit_names
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours import shapes as polygons
@@ -29,7 +30,7 @@ def shapes(data: AnyData, settings: Settings) -> Any:
         return None
     frame = polygons.read(settings.map)
     with located(settings.map):
-        polygons.match(frame, data._unit_names(), settings.map_key)
+        polygons.match(frame, unit_names(data), settings.map_key)
     return frame
 
 

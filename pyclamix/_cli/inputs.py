@@ -23,9 +23,9 @@ from pyclamix._data.building.aggregate import aggregate
 from pyclamix._data.building.create import create_symData
 from pyclamix._data.building.empty_units import settle_empty
 from pyclamix._data.counts import DATA_TYPES
-from pyclamix._data.layout import Layout
+from pyclamix._data.interface import layout_of
+from pyclamix._data.layout import Alpha, Layout, check_alpha
 from pyclamix._data.symdata import SymData
-from pyclamix._data.weights import Alpha, check_alpha
 from pyclamix._io.sheets.formats import examined
 from pyclamix._io.tables import read
 from pyclamix._io.tables.roles import Selection
@@ -55,7 +55,7 @@ def dissimilarity(settings: Settings, variables: list[str]) -> Type:
 def common_dissimilarity(settings: Settings, data: SymData) -> str:
     """The one type of all variables, as R clamix needs it."""
     given = dissimilarity(settings, data.variables)
-    types = [given] if isinstance(given, str) else data._layout.in_order("type", given)
+    types = [given] if isinstance(given, str) else layout_of(data).in_order("type", given)
     if len(set(types)) > 1:
         raise InputError(f"R clamix takes one --type for all variables, not {listing(types)}")
     return types[0]
@@ -145,7 +145,7 @@ def _from_tables(settings: Settings, selection: Selection) -> SymData:
     if settings.drop_empty:
         found = settle_empty(found, found.weights == 0, drop_empty=True)
     alpha = _alpha(settings, found.variables, found.alpha)
-    return replace(found, alpha=check_alpha(alpha, found._layout))
+    return replace(found, alpha=check_alpha(alpha, layout_of(found)))
 
 
 def _from_records(settings: Settings, totals: str) -> Input:

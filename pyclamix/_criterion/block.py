@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._data.interface import offsets_of, parts_of
 from pyclamix._data.partitioned import AnyData
-from pyclamix._data.shards import LocalShards, Shards
+from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._kernels import assign, distance, sums
 from pyclamix._kernels.duplicates import Duplicates, find_duplicates
@@ -190,10 +191,6 @@ def _chain_equal_values(duplicates: Duplicates, x: Floats) -> None:
     following[order] = np.roll(np.where(starts, -1, order), -1)
 
 
-def _offsets(data: AnyData) -> Shards[int]:
-    return LocalShards([begin for begin, _ in data._bounds])
-
-
 def _on_block(
     part: SymData,
     offset: int,
@@ -212,7 +209,7 @@ class _TemporaryBlocks(Shards[Block]):
     """
 
     def __init__(self, data: AnyData, dissimilarity: Dissimilarity) -> None:
-        self._parts, self._shared = data._parts, (_offsets(data), dissimilarity)
+        self._parts, self._shared = parts_of(data), (offsets_of(data), dissimilarity)
 
     def exchange(self, function: Callable[..., Any], *args: Any) -> tuple[Shards[Any], list[Any]]:
         return self._parts.exchange(_on_block, *self._shared, function, *args)
@@ -233,7 +230,7 @@ def screened_blocks_of(
         leader_zeros = any(dissimilarity.divides) and any(
             blocks_of(data, dissimilarity).collect(Block.has_zeros)
         )
-    return data._parts.keep(ScreenedBlock, _offsets(data), dissimilarity, leader_zeros)
+    return parts_of(data).keep(ScreenedBlock, offsets_of(data), dissimilarity, leader_zeros)
 
 
 def count_distinct(blocks: Shards[Block] | Shards[ScreenedBlock], enough: int) -> int:

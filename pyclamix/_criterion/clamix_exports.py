@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike
 from pyclamix._criterion.dissimilarity import TYPES
 from pyclamix._data.align import by_unit, is_default
 from pyclamix._data.counts import row_totals
+from pyclamix._data.interface import layout_of
 from pyclamix._data.layout import Layout, numbered
 from pyclamix._data.objects import stack
+from pyclamix._data.symdata import SymObjects
 from pyclamix._data.symobject import SymObject, as_symObject, in_order_of
-from pyclamix._data.symobjects import SymObjects
 from pyclamix._kernels import formulas as f
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.checks import check_count
@@ -66,7 +67,9 @@ def _sums(kind: int, members: Members, ivar: int) -> tuple[Any, Any]:
     data = stack(members)
     v = check_count("ivar", ivar, 1, len(data.variables)) - 1
     with _quietly():
-        terms = f.clamix_terms(kind, data.weights[:, [v]], data.values[:, data._layout.slices[v]])
+        terms = f.clamix_terms(
+            kind, data.weights[:, [v]], data.values[:, layout_of(data).slices[v]]
+        )
     return reduce(np.add, terms[0]), reduce(np.add, terms[1])
 
 
@@ -282,8 +285,8 @@ def tlead(
         array([0.5, 0.5, 8. ])
     """
     members = stack(SOs).SOs
-    by_name = isinstance(clust, pd.Series) and not is_default(members._data.units)
-    labels = np.asarray(by_unit("clust", clust, members._data.units) if by_name else clust)
+    by_name = isinstance(clust, pd.Series) and not is_default(stack(members).units)
+    labels = np.asarray(by_unit("clust", clust, stack(members).units) if by_name else clust)
     if not len(members) == len(labels) == numSO:
         raise InputError(
             f"is {numSO}, SOs has {len(members)} units and clust {len(labels)}", parameter="numSO"

@@ -3,7 +3,9 @@
 import numpy as np
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._data.arrays import least_positive
 from pyclamix._data.counts import FREQUENCY_TYPES
+from pyclamix._data.interface import are_leaders, layout_of, parts_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats
@@ -24,7 +26,9 @@ def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[
     if not dissimilarity.clamix:
         return []
     found = []
-    for v, (name, columns) in enumerate(zip(dissimilarity.types, data._layout.slices, strict=True)):
+    for v, (name, columns) in enumerate(
+        zip(dissimilarity.types, layout_of(data).slices, strict=True)
+    ):
         values = data.values[:, columns]
         if data.alpha[v] == 0:
             continue
@@ -35,7 +39,7 @@ def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[
                 f"under {name} it replaces divisions by zeros in the data with a penalty of 1e6 "
                 "or with 0 (the KT data types avoid zeros)"
             )
-        if tree and data._of_clusters and name in _NEED_SUMS:
+        if tree and are_leaders(data) and name in _NEED_SUMS:
             found.append(f"its {name} tree on leaders treats each as one unit and loses its sums")
         if not (data.weights @ data.alpha).all():
             found.append("it puts units without weight into any cluster, not the nearest")
@@ -68,7 +72,7 @@ def _zeros(part: SymData) -> Floats:
 
 def _tiny_values(part: SymData, least: Floats) -> Floats:
     """(2, K): the least and the largest of the positive values below `least`; NaN for none."""
-    if part._least_positive >= least.max():
+    if least_positive(part) >= least.max():
         return np.full((2, len(least)), np.nan)
     tiny = np.where((part.values > 0) & (part.values < least), part.values, np.nan)
     return np.array([np.fmin.reduce(tiny), np.fmax.reduce(tiny)])
@@ -78,7 +82,7 @@ def advise_on_tiny_values(data: AnyData, dissimilarity: Dissimilarity) -> None:
     layout, least = dissimilarity.layout, dissimilarity.least_values
     if dissimilarity.clamix or not least.any():
         return
-    found = np.vstack(data._parts.collect(_tiny_values, least))
+    found = np.vstack(parts_of(data).collect(_tiny_values, least))
     low, high = np.fmin.reduce(found), np.fmax.reduce(found)
     for (variable, _, columns), type in zip(layout, dissimilarity.types, strict=True):
         several, some = (low < high)[columns].any(), (low > 0)[columns].any()
@@ -97,7 +101,7 @@ def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
     ignoring = (metric.a > 0) & (metric.alpha > 0)
     if dissimilarity.clamix or not ignoring.any():
         return
-    zeros = layout.totals(np.sum(data._parts.collect(_zeros), axis=0)) / len(data)
+    zeros = layout.totals(np.sum(parts_of(data).collect(_zeros), axis=0)) / len(data)
     if names := [
         layout.variables[v] for v in np.flatnonzero(ignoring & (zeros > layout.sizes / 3))
     ]:
@@ -109,7 +113,7 @@ def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
 
 def advise_on_leaders(data: SymData, dissimilarity: Dissimilarity) -> None:
     lossy = _NEED_SUMS & set(dissimilarity.types)
-    if lossy and data._of_clusters and not dissimilarity.clamix and data.sums is None:
+    if lossy and are_leaders(data) and not dissimilarity.clamix and data.sums is None:
         warn(
             f"these leaders do not carry their clusters' sums, so a tree on them is not exact "
             f"under {', '.join(sorted(lossy))}; find them with leaderSO(..., rules='paper')"

@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pyclamix._data.arrays import POSITIVE, P, Q, W, least_positive
 from pyclamix._data.counts import FREQUENCY_TYPES, normalise, row_totals
+from pyclamix._data.interface import are_leaders, layout_of, template_of
 from pyclamix._data.layout import Layout
 from pyclamix._data.partitioned import AnyData
-from pyclamix._data.symdata import POSITIVE, P, Q, SymData, W
+from pyclamix._data.symdata import SymData
 from pyclamix._kernels import formulas
 from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import ClamixMetric, Metric, PaperMetric, Units
@@ -41,8 +43,8 @@ _LEAST_VALUE = {"d2": 1e-60, "d3": 1e-60, "d4": 1e-60, "d5": 1e-120, "d6": 1e-12
 
 def resolve(data: AnyData, type: Type, rules: str) -> Dissimilarity:
     """Check a call's `type` and `rules` against its data."""
-    template = data._template
-    layout = template._layout
+    template = template_of(data)
+    layout = layout_of(template)
     check_choice("rules", rules, RULES)
     if pd.api.types.is_list_like(type):
         given = layout.in_order("type", type)
@@ -53,13 +55,13 @@ def resolve(data: AnyData, type: Type, rules: str) -> Dissimilarity:
         remedy = "pass ", Argument("rules", "paper"), " for this data"
         raise InputError("clamix has no weights by category", remedy=remedy)
     of_sums = rules == "paper" and template.sums is not None
-    if template._of_clusters and not of_sums:
+    if are_leaders(template) and not of_sums:
         _refuse_undefined(template, types, rules)
     return Dissimilarity(layout, tuple(template.alpha), types, rules == "clamix", of_sums)
 
 
 def _refuse_undefined(leaders: SymData, types: tuple[str, ...], rules: str) -> None:
-    for (variable, names, columns), name in zip(leaders._layout, types, strict=True):
+    for (variable, names, columns), name in zip(layout_of(leaders), types, strict=True):
         undefined = np.argwhere(np.isnan(leaders.values[:, columns]))
         if len(undefined) and (name, rules) != ("d2", "clamix"):
             row, column = undefined[0]
@@ -87,7 +89,7 @@ class Dissimilarity:
 
     def on(self, data: AnyData) -> Dissimilarity:
         """The same for other units with these variables."""
-        of_sums = not self.clamix and data._template.sums is not None
+        of_sums = not self.clamix and template_of(data).sums is not None
         return self if of_sums == self.of_sums else replace(self, of_sums=of_sums)
 
     @property
@@ -136,7 +138,7 @@ class Dissimilarity:
             counts = x.copy()
             x = frozen(normalise(counts, row_totals(counts, self.layout), self.layout))
         least = self.least_values.max()
-        if least and (x is not data.values or data._least_positive < least):
+        if least and (x is not data.values or least_positive(data) < least):
             x = frozen(np.where(x > 0, np.maximum(x, self.least_values), x))
         return Units(x, data.weights, self._no_cells if cell_w is None else cell_w, x)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from pyclamix._criterion.block import Block, Errors, blocks_of
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._criterion.labels import leaders_of, sizes_of
+from pyclamix._data.interface import split_by_part
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
@@ -37,7 +38,7 @@ class Groups(NamedTuple):
 
     def joined(self, labels: Ints, names: pd.Index, dissimilarity: Dissimilarity) -> Groups:
         """The unions of the groups that have the same label, from 0."""
-        parts = self.leaders._split(labels.astype(np.int32))
+        parts = split_by_part(self.leaders, labels.astype(np.int32))
         leaders, errors, _ = Groups.of(self.leaders, parts, names, dissimilarity)
         np.add.at(errors, labels, self.errors)
         return Groups(leaders, errors, np.bincount(labels, self.sizes).astype(np.int64))
@@ -53,3 +54,7 @@ class Groups(NamedTuple):
     def total(self, dissimilarity: Dissimilarity) -> float:
         """The inertia of all their units."""
         return float(self.errors.sum() + self.between(dissimilarity).sum())
+
+
+def cluster_names(k: int) -> pd.RangeIndex:
+    return pd.RangeIndex(1, k + 1, name="cluster")

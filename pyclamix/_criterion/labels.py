@@ -11,11 +11,22 @@ import pandas as pd
 from pyclamix._criterion.block import Block
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._data.align import by_unit
+from pyclamix._data.arrays import W, as_leaders
+from pyclamix._data.counts import knows_shares, needs_pooling, weighted_shares
+from pyclamix._data.interface import (
+    label_parts,
+    parts_of,
+    public_labels,
+    renumber,
+    split_by_part,
+    template_of,
+    unit_names,
+)
 from pyclamix._data.partitioned import (
     AnyData,
 )
 from pyclamix._data.shards import Shards
-from pyclamix._data.symdata import SymData, W
+from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats, Ints, Labels
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import plain
@@ -27,27 +38,23 @@ def _codes(labels: Ints, clusters: pd.Index) -> Labels:
 
 def from_user(what: str, labels: Any, data: AnyData) -> tuple[Shards[Labels], pd.Index]:
     """Any labels as numbers from 0 in the parts of `data`, and the clusters that they number."""
-    if (parts := data._own_parts(what, labels)) is not None:
+    if (parts := label_parts(what, labels, data)) is not None:
         clusters = pd.Index(np.unique(np.concatenate(parts.collect(np.unique))))
         return parts.keep(_codes, clusters), clusters
     if isinstance(labels, pd.DataFrame):
         labels = labels.iloc[:, 0] if labels.shape[1] == 1 else labels.to_numpy()
     named = isinstance(labels, pd.Series | dict)
-    units = data._unit_names() if named else pd.RangeIndex(len(data))
+    units = unit_names(data) if named else pd.RangeIndex(len(data))
     codes, found = pd.factorize(by_unit(what, labels, units), sort=True)
     if codes.min() < 0:
-        unit = plain(data._unit_names()[codes.argmin()])
+        unit = plain(unit_names(data)[codes.argmin()])
         raise InputError(f"is missing for unit {unit!r}", parameter=what)
-    return data._split(codes.astype(np.int32)), pd.Index(found)
-
-
-def renumber(labels: Labels, numbers: np.ndarray) -> Any:
-    return numbers[labels]
+    return split_by_part(data, codes.astype(np.int32)), pd.Index(found)
 
 
 def to_user(labels: Shards[Labels], numbers: np.ndarray, data: AnyData, named: bool = False) -> Any:
     """Each unit's entry of `numbers`."""
-    return data._labels(labels.keep(renumber, numbers), named=named)
+    return public_labels(data, labels.keep(renumber, numbers), named=named)
 
 
 def _bincount(labels: Labels, count: int) -> Ints:
@@ -68,47 +75,26 @@ def leaders_of(
 ) -> SymData:
     """The clusters' leaders under the paper's rules, with their sums. `values` if known."""
     sums = np.sum(blocks.collect(Block.moments, labels, len(names)), axis=0)
-    template, layout = data._template, dissimilarity.layout
+    template, layout = template_of(data), dissimilarity.layout
     weights, cells = sums[:, W, layout.start[:-1]], None
     if template.category_weights is not None:
         weights, cells = layout.totals(sums[:, W]) / layout.sizes, sums[:, W]
     leaders = dissimilarity.from_sums(sums)[0] if values is None else values
     leaders, type = dissimilarity.as_stored(leaders, weights, template.type)
-    distorted = template._distorts_shares or template._pooled is not None
-    return replace(
-        as_leaders(template, leaders, weights, names),
-        type=type,
-        category_weights=cells,
-        sums=sums,
-        _pooled=pooled(data, labels, len(names)) if distorted else None,
-    )
+    crossed = pooled(data, labels, len(names)) if needs_pooling(template) else None
+    without_sums = as_leaders(template, leaders, weights, names, crossed)
+    return replace(without_sums, type=type, category_weights=cells, sums=sums)
 
 
 def _pooled(part: SymData, labels: Labels, count: int) -> Floats:
-    return np.column_stack([np.bincount(labels, x, count) for x in part._weighted_shares().T])
+    return np.column_stack([np.bincount(labels, x, count) for x in weighted_shares(part).T])
 
 
 def pooled(data: AnyData, labels: Shards[Labels], count: int) -> Floats | None:
     """(L, K): the cross-tabulation of clusters and categories, unless it cannot be known."""
-    if not data._template._knows_shares:
+    if not knows_shares(template_of(data)):
         return None
-    return np.asarray(np.sum(data._parts.collect(_pooled, labels, count), axis=0))
-
-
-def as_leaders(data: SymData, values: Floats, weights: Floats, names: pd.Index) -> SymData:
-    """Leaders of clusters of `data`, without sums."""
-    return SymData(
-        values,
-        weights,
-        data._layout,
-        names,
-        data.alpha,
-        data.type,
-        coding=data.coding,
-        _of_clusters=True,
-        _weight_rules=data._weight_rules,
-        _former_type=data._former_type,
-    )
+    return np.asarray(np.sum(parts_of(data).collect(_pooled, labels, count), axis=0))
 
 
 def _cells(one: Labels, other: Labels, columns: int) -> tuple[Ints, Ints]:

@@ -9,25 +9,21 @@ import numpy as np
 
 from pyclamix._criterion.block import Block, ScreenedBlock, screened_blocks_of
 from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._data.arrays import take, weightless
+from pyclamix._data.counts import weights_by_type
+from pyclamix._data.interface import layout_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Flags, Floats, Labels
+
+NO_WEIGHT = "no unit has any weight, so there is nothing to cluster by"
 
 
 def smooth_zeros(leaders: Floats, overall: Floats, dissimilarity: Dissimilarity) -> Floats:
     """Leaders from which no unit is infinitely far: zeros become a small part of `overall`."""
     divisor_is_zero = dissimilarity.layout.spread(dissimilarity.divides) & ~(leaders > 0)
     return np.where(divisor_is_zero, 0.1 * overall, leaders)
-
-
-def weight_of(data: SymData) -> Floats:
-    """(n,) each unit's weight over all variables."""
-    return np.asarray(data.weights @ data.alpha)
-
-
-def weightless(data: SymData) -> Flags:
-    return np.asarray(weight_of(data) == 0)
 
 
 def has_weightless(block: Block) -> bool:
@@ -47,9 +43,9 @@ def weighted_only(blocks: Shards[Any], labels: list[Shards[Labels]]) -> list[Sha
 
 def _as_if_weighted(block: Block, rows: Flags) -> Block:
     """Units without weight are equally near to all leaders, so they get that of their type."""
-    units = block.data._take(rows)
-    filled = units._layout.totals(np.nan_to_num(units.values)) > 0
-    own = units._type_weights()
+    units = take(block.data, rows)
+    filled = layout_of(units).totals(np.nan_to_num(units.values)) > 0
+    own = weights_by_type(units)
     weights = np.where((own @ units.alpha > 0)[:, None], own, filled)
     units = replace(units, weights=weights, category_weights=None, sums=None)
     return Block(units, 0, block.dissimilarity.on(units))
@@ -61,7 +57,7 @@ class Targets:
     def __init__(self, leaders: SymData, dissimilarity: Dissimilarity) -> None:
         self.dissimilarity = dissimilarity
         self.numbers = np.flatnonzero(~weightless(leaders) | weightless(leaders).all())
-        block = Block(leaders._take(self.numbers), 0, dissimilarity.on(leaders))
+        block = Block(take(leaders, self.numbers), 0, dissimilarity.on(leaders))
         self.values = self.smoothed = block.units.x
         if not dissimilarity.clamix:  # whose penalties are finite
             sums = block.moments(block.in_one_cluster(), 1)
@@ -84,7 +80,7 @@ class Targets:
 
     def _choose(self, block: Block) -> Labels:
         rows = max(1, 2**22 // len(self.values))  # of the table of distances, at a time
-        parts = (block.data._take(slice(at, at + rows)) for at in range(0, len(block), rows))
+        parts = (take(block.data, slice(at, at + rows)) for at in range(0, len(block), rows))
         found = [
             self.distances(Block(part, 0, block.dissimilarity)).argmin(axis=0) for part in parts
         ]
@@ -101,7 +97,7 @@ class Targets:
         found = block.nearest(self.values)
         labels = self.numbers[found].astype(np.int32)
         if (lost := np.isinf(block.own_distances(found, self.values)[0])).any():
-            labels[lost] = self._choose(Block(block.data._take(lost), 0, block.dissimilarity))
+            labels[lost] = self._choose(Block(take(block.data, lost), 0, block.dissimilarity))
         return labels if self.dissimilarity.clamix else self.place_weightless(block, labels)
 
     def nearest(self, data: AnyData) -> Shards[Labels]:

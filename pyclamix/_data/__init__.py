@@ -1,1 +1,9 @@
-"""The data model."""
+"""The data model, and how it is built.
+
+`SymData` and `PartitionedSymData` show users only what is released. The rest of pyclamix works on
+them through the functions of three modules, and leaves their private fields alone:
+
+    interface   any data, in memory or partitioned: its check, layout, parts and labels
+    arrays      data in memory: taking and joining units, and making leaders
+    counts      data in memory: the counts and weights behind its values
+"""

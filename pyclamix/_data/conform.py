@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from pyclamix._data.arrays import arrays_of
+from pyclamix._data.counts import distorts_shares
 from pyclamix._data.layout import Numbered, numbered
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.errors import InputError, warn
@@ -25,7 +27,7 @@ def conformed(data: SymData, model: SymData, what: str) -> SymData:
             raise InputError(f"{what} lacks the variables {listing(absent)}")
         data = data.subset(variables=list(layout.variables))
         # An absent category is one of zeros, unless it has weights or is smoothed.
-        fillable = data.sums is None and not data._distorts_shares
+        fillable = data.sums is None and not distorts_shares(data)
         columns = np.array([
             -1 if at < 0 else place.start + at
             for v, (variable, names, place) in enumerate(data._layout)
@@ -37,7 +39,7 @@ def conformed(data: SymData, model: SymData, what: str) -> SymData:
             warn(f"{what} lacks the categories {listing(absent)}, which count as 0")
         changes: dict[str, Any] = {
             name: np.where(columns < 0, 0.0, array[..., columns])
-            for name, array in data._arrays().items()
+            for name, array in arrays_of(data).items()
             if name not in ("weights", "_totals")
         }
         data = replace(data, _layout=layout, **changes)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pyclamix._data.arrays import Arrays, P
 from pyclamix._data.layout import Layout
 from pyclamix._kernels.summation import row_sums_like_r
 from pyclamix._utils.arrays import Floats
@@ -55,3 +56,67 @@ def type_weights(totals: Floats, type: str) -> Floats:
         return totals
     # R copes with an empty row under rDist.KT, and gives it weight 1.
     return np.ones_like(totals) if is_smoothed(type) else (totals > 0).astype(float)
+
+
+def made_as(data: Arrays) -> str:
+    """The data type that made the values."""
+    return data._former_type or data.type
+
+
+def cell_weights(data: Arrays) -> Floats:
+    """(n, K): each unit's weight in each category."""
+    if data.category_weights is not None:
+        return data.category_weights
+    return data._layout.spread(data.weights)
+
+
+def weights_by_type(data: Arrays) -> Floats:
+    """(n, m): the weights before `weights=` replaced them."""
+    return data.weights if data._totals is None else type_weights(data._totals, made_as(data))
+
+
+def distorts_shares(data: Arrays) -> bool:
+    """Whether Σ w·x differs from a cross-tabulation."""
+    return is_smoothed(made_as(data)) or data.category_weights is not None
+
+
+def needs_pooling(data: Arrays) -> bool:
+    """Whether the sums of clusters of these units would not tell their cross-tabulation."""
+    return distorts_shares(data) or data._pooled is not None
+
+
+def knows_shares(data: Arrays) -> bool:
+    """Whether smoothing and weights by category can be undone. R's files may lack the means."""
+    if data._of_clusters:
+        return data._pooled is not None or not distorts_shares(data)
+    return data._totals is not None or not is_smoothed(made_as(data))
+
+
+def counts_of(data: Arrays) -> Floats:
+    """(n, K): the counts behind the values. A leader's are its units' weighted shares."""
+    if data._pooled is not None:
+        return data._pooled
+    if data.sums is not None:
+        return data.sums[:, P]
+    type = made_as(data) if knows_shares(data) else "gDist"
+    totals = data.weights if data._totals is None else data._totals
+    values = data.values
+    if np.isnan(values).any():  # clamix's d2 leaves that in a category that no unit has
+        values = np.nan_to_num(values)
+    return to_counts(values, totals, data._layout, type)
+
+
+def weighted_shares(data: Arrays) -> Floats:
+    """(n, K): what each unit adds to a cross-tabulation: its own shares times its weight."""
+    counts, layout = counts_of(data), data._layout
+    if data._pooled is not None or data.sums is not None:
+        return counts
+    weights = np.where(weighted_by_category(data), weights_by_type(data), data.weights)
+    shares = normalise(counts, layout.totals(counts), layout)
+    return shares * layout.spread(weights)
+
+
+def weighted_by_category(data: Arrays) -> list[bool]:
+    """For each variable, whether `weights=` gave it a weight for each category."""
+    rules = data._weight_rules or {}
+    return [name in rules and rules[name].by_category for name in data._layout.variables]

@@ -1,6 +1,8 @@
 """Which columns belong to which variable."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -114,3 +116,21 @@ class Numbered(tuple[str, ...]):
 def numbered(prefix: str, count: int) -> Numbered:
     """V1, V2, ..."""
     return Numbered(f"{prefix}{number}" for number in range(1, count + 1))
+
+
+Alpha = Sequence[float] | Mapping[str, float] | Floats | None
+
+
+def check_alpha(alpha: Alpha, layout: Layout) -> Floats:
+    if alpha is None:
+        return np.full(len(layout.variables), 1 / len(layout.variables))
+    entries = layout.in_order(
+        "alpha", alpha if hasattr(alpha, "keys") else np.ravel(alpha).tolist()
+    )
+    values = np.array(pd.to_numeric(entries, errors="coerce"), dtype=float)
+    if not (np.isfinite(values).all() and (values >= 0).all() and values.any()):
+        raise InputError(
+            f"must be finite, not negative and not all 0, but is {listing(entries)}",
+            parameter="alpha",
+        )
+    return values

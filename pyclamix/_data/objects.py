@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data.cells import checked_numbers
-from pyclamix._data.counts import DATA_TYPES
-from pyclamix._data.layout import Layout, Numbered, numbered
-from pyclamix._data.symdata import SymData
+from pyclamix._data.counts import DATA_TYPES, made_as
+from pyclamix._data.layout import Layout, Numbered, check_alpha, numbered
+from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._data.symobject import SymObject, as_symObject, in_order_of
-from pyclamix._data.symobjects import SymObjects
-from pyclamix._data.weights import check_alpha
 from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import plain
@@ -40,7 +38,7 @@ def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:
         'gDist'
     """
     if isinstance(L, SymObjects):
-        alpha, former = check_alpha(None, L._data._layout), L._data._made_as
+        alpha, former = check_alpha(None, L._data._layout), made_as(L._data)
         data = replace(L._data, alpha=alpha, type="gDist", _former_type=former)
     elif isinstance(L, list | tuple | Mapping):
         data = stack(L)

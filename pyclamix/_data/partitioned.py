@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from pyclamix._data import printing
-from pyclamix._data.shards import LocalShards, Shards, itself
-from pyclamix._data.symdata import SymData, concatenate
+from pyclamix._data.arrays import concatenate
+from pyclamix._data.printing import outline
+from pyclamix._data.shards import Shards, itself
+from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.errors import InputError
 from pyclamix._utils.files import PathLike, write_folder
 
 if TYPE_CHECKING:
     from pyclamix._data.coding import Coding
-    from pyclamix._data.layout import Layout
     from pyclamix._data.symobject import SymObject
 
 
@@ -46,7 +43,6 @@ class PartitionedSymData:
         return sum(self._sizes)
 
     if TYPE_CHECKING:
-        _layout: Layout = NotImplemented
         variables: list[str] = NotImplemented
         alpha: Floats = NotImplemented
         type: str = NotImplemented
@@ -58,11 +54,11 @@ class PartitionedSymData:
             if name in _SHARED:
                 return getattr(self._template, name)
             if name in _OF_UNITS:
-                raise AttributeError(_needs_gathering(f"`{name}`"))
+                raise AttributeError(needs_gathering(f"`{name}`"))
             raise AttributeError(f"PartitionedSymData has no attribute {name!r}")
 
     def __getitem__(self, key: Any) -> NoReturn:
-        raise TypeError(_needs_gathering("subsetting"))
+        raise TypeError(needs_gathering("subsetting"))
 
     @property
     def npartitions(self) -> int:
@@ -85,68 +81,19 @@ class PartitionedSymData:
         return concatenate(self._parts.collect(itself))
 
     def __repr__(self) -> str:
-        return f"{printing.outline(self)}\n  in {self.npartitions:,} partitions"
-
-    # With `_parts` and `_template`, what the methods use of any data. SymData explains each.
-
-    @property
-    def _bounds(self) -> list[tuple[int, int]]:
-        return list(pairwise(accumulate(self._sizes, initial=0)))
-
-    def _in_memory(self, what: str) -> SymData:
-        raise TypeError(_needs_gathering(what))
-
-    def _gathered(self) -> SymData:
-        return self.compute()
-
-    def _unit_names(self) -> pd.Index:
-        first, *others = (units for units in self._parts.collect(getattr, "units") if len(units))
-        return first.append(others)
-
-    def _mapped(self, function: Callable[..., SymData], *args: Any) -> PartitionedSymData:
-        parts, template = self._parts.keep(function, *args), function(self._template, *args)
-        return replace(self, _parts=parts, _template=template)
-
-    def _split(self, by_unit: np.ndarray) -> Shards[Any]:
-        pieces = LocalShards([by_unit[begin:end] for begin, end in self._bounds])
-        return self._parts.keep(_piece, pieces)
-
-    def _labels(self, parts: Shards[Any], *, named: bool = False) -> Any:
-        return PartitionedLabels(parts, self)
-
-    def _own_parts(self, what: str, labels: Any) -> Shards[Any] | None:
-        if not isinstance(labels, PartitionedLabels):
-            return None
-        other = labels._data
-        if other is not self and not (
-            other._sizes == self._sizes and all(self._parts.collect(_equal_names, other._parts))
-        ):
-            raise InputError(
-                "belongs to data with other units, or partitioned differently",
-                parameter=what,
-                remedy="build both from the same records and unit columns",
-            )
-        return labels._parts
+        return f"{outline(self._template, len(self))}\n  in {self.npartitions:,} partitions"
 
 
-_SHARED = {"_layout", "variables", "categories", "alpha", "type", "coding", "so", "namedSO"}
+_SHARED = {"variables", "categories", "alpha", "type", "coding", "so", "namedSO"}
 _OF_UNITS = {"SOs", "values", "weights", "units", "subset", "to_frames", "category_weights"}
 AnyData = SymData | PartitionedSymData
 
 
-def _needs_gathering(what: str) -> str:
+def needs_gathering(what: str) -> str:
     return (
         f"{what} needs all units in one process, but this data is partitioned: work on the "
         "leaders that leaderSO or cluster give, or call .compute() if the data fits in memory"
     )
-
-
-def _equal_names(one: SymData, other: SymData) -> bool:
-    return len(one) == 0 or bool(one.units.equals(other.units))
-
-
-def _piece(part: SymData, piece: np.ndarray) -> np.ndarray:
-    return piece
 
 
 def _named(labels: Ints, part: SymData) -> pd.Series:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pyclamix._data import printing
-from pyclamix._data.entry import check_data
+from pyclamix._data.interface import check_data, layout_of, parts_of, template_of
 from pyclamix._data.partitioned import PartitionedSymData
+from pyclamix._data.printing import title
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
 from pyclamix._utils.arrays import Floats
@@ -29,8 +29,8 @@ def computeTotal(dataset: SymData | PartitionedSymData) -> SymObject:
         [4.0, 5.0, 9.0]
     """
     dataset = check_data(dataset)
-    layout = dataset._layout
-    sums = np.sum(dataset._parts.collect(_column_sums), axis=0)
+    layout = layout_of(dataset)
+    sums = np.sum(parts_of(dataset).collect(_column_sums), axis=0)
     total = dataset.namedSO
     for v, columns in enumerate(layout.slices):
         total[v].iloc[:] = np.append(sums[columns], sums[layout.start[-1] + v])
@@ -58,7 +58,7 @@ def summary(object: SymData | PartitionedSymData) -> str:
         V1 (alpha 1): '1', '2', 'num'
     """
     object = check_data(object)
-    lines = [printing.title(object)]
-    for (variable, names, _), alpha in zip(object._layout, object.alpha, strict=True):
+    lines = [title(template_of(object), len(object))]
+    for (variable, names, _), alpha in zip(layout_of(object), object.alpha, strict=True):
         lines.append(f"{variable} (alpha {alpha:.4g}): {listing([*names, 'num'], len(names) + 1)}")
     return Summary("\n".join(lines))

@@ -1,53 +1,42 @@
-"""A set of units: a few arrays, and the names of their rows and columns."""
+"""A set of units as users see it: as a whole, and one by one in clamix's shape."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from html import escape
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 
-from pyclamix._data import printing
-from pyclamix._data.align import by_unit, is_default, new_names
+from pyclamix._data.align import is_default, new_names
+from pyclamix._data.arrays import (
+    BY_VARIABLE,
+    Arrays,
+    arrays_of,
+    take,
+    with_row_names_checked,
+)
 from pyclamix._data.counts import (
-    is_smoothed,
-    normalise,
-    to_counts,
-    type_weights,
+    cell_weights,
+    counts_of,
+    knows_shares,
 )
-from pyclamix._data.layout import Layout
-from pyclamix._data.parts import InParts
-from pyclamix._data.row_names import warn_if_shifted
-from pyclamix._data.symobject import SymObject
-from pyclamix._data.symobjects import SymObjects, UnitName
-from pyclamix._data.weights import (
-    Alpha,
-    WeightRule,
-    check_alpha,
-    reweighted,
-)
-from pyclamix._utils.arrays import Floats, frozen
+from pyclamix._data.layout import Alpha, Layout, check_alpha
+from pyclamix._data.printing import SHOWN, outline, title
+from pyclamix._data.selection import UnitName, chosen_rows, chosen_variables, rows_called
+from pyclamix._data.symobject import CHANGE_THE_DATA, SymObject
+from pyclamix._data.weights import reweighted
+from pyclamix._utils.arrays import Floats
 from pyclamix._utils.checks import check_choice
-from pyclamix._utils.errors import InputError, warn
-from pyclamix._utils.wording import listing
-
-if TYPE_CHECKING:
-    from pyclamix._data.coding import Coding
-
-
-# Rows of `SymData.sums`. The first five are Σ w·x^p over the positive x, for p = -2 ... 2.
-G, H, POSITIVE, P, Q, W = range(6)
-
-_BY_VARIABLE = ("weights", "_totals")
-_BY_UNIT = ("values", "category_weights", "sums", "_pooled", *_BY_VARIABLE)
+from pyclamix._utils.errors import warn
+from pyclamix._utils.wording import listing, plain
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SymData(InParts):
+class SymData(Arrays):
     """n units, each described by m distributions with K categories in all.
 
     Build one with `create_symData`, `aggregate` or `as_symData`. Its arrays are read-only, and
@@ -68,42 +57,6 @@ class SymData(InParts):
         >>> len(ages), ages.variables, ages.type
         (175, ['1960', '1990', '2020'], 'pDist')
     """
-
-    values: Floats
-    weights: Floats
-    _layout: Layout
-    units: pd.Index
-    alpha: Floats
-    type: str
-    category_weights: Floats | None = None
-    sums: Floats | None = None
-    coding: Coding | None = None
-    _of_clusters: bool = False  # the units are leaders
-    _totals: Floats | None = None  # (n, m) of the counts, where they are known
-    _pooled: Floats | None = None  # (n, K) leaders' `_weighted_shares`, where their sums lack them
-    _weight_rules: Mapping[str, WeightRule] | None = None  # by variable, after `weights=`
-    _former_type: str | None = None  # before `as_symData` called it "gDist"
-    _rows_in_r: int = 0  # if the units come from R's table without row names, its length
-
-    def __post_init__(self) -> None:
-        fields = {name: frozen(array) for name, array in self._arrays().items()}
-        fields["alpha"] = frozen(check_alpha(self.alpha, self._layout))
-        if isinstance(self.units, pd.Index):
-            fields["units"] = self.units.view()  # an index can be renamed, so it is never shared
-        for name in ("_totals", "_pooled"):  # dataclasses.replace may have brought other units
-            if name in fields and len(fields[name]) != len(self.values):
-                fields[name] = None
-        self.__dict__.update(fields)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        self.__post_init__()
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __sizeof__(self) -> int:
-        return sum(array.nbytes for array in self._arrays().values()) + self.units.nbytes
 
     @property
     def variables(self) -> list[str]:
@@ -148,28 +101,29 @@ class SymData(InParts):
             >>> ages.subset(["Chad", "Japan"], "2020").values.shape
             (2, 18)
         """
-        data = self if units is None else self._take(self._rows(units))._names_checked()
+        data = self
+        if units is not None:
+            data = with_row_names_checked(take(self, chosen_rows(units, self.units)))
         if variables is None:
             return data
-        layout = self._layout
-        if isinstance(variables, slice):
-            variables = layout.variables[variables]
-        elif np.ndim(variables) and np.asarray(variables).dtype == bool:
-            variables = np.array(layout.variables)[layout.in_order("variables", variables)].tolist()
-        chosen = [layout.position(v) for v in (variables if np.ndim(variables) else [variables])]
-        kept = Layout(
-            tuple(layout.variables[v] for v in chosen), tuple(layout.categories[v] for v in chosen)
+        return data._with_variables(chosen_variables(variables, self._layout))
+
+    def _with_variables(self, chosen: list[int]) -> SymData:
+        old = self._layout
+        layout = Layout(
+            tuple(old.variables[v] for v in chosen), tuple(old.categories[v] for v in chosen)
         )
-        columns = np.r_[tuple(layout.slices[v] for v in chosen)]
-        alpha = self.alpha[chosen]
-        share = alpha / alpha.sum() if np.ptp(alpha) else np.full(len(alpha), 1 / len(alpha))
-        changes: dict[str, Any] = {
-            name: array[..., chosen if name in _BY_VARIABLE else columns]
-            for name, array in data._arrays().items()
+        columns = np.r_[tuple(old.slices[v] for v in chosen)]
+        arrays = {
+            name: array[..., chosen if name in BY_VARIABLE else columns]
+            for name, array in arrays_of(self).items()
         }
-        coding = self.coding and self.coding._only(kept.variables)
-        alpha = share * math.fsum(self.alpha)
-        return replace(data, _layout=kept, alpha=alpha, coding=coding, **changes)
+        alpha = self.alpha[chosen]
+        # Equal weights, which may all be 0, become exactly those of data built with these alone.
+        shares = alpha / alpha.sum() if np.ptp(alpha) else np.full(len(alpha), 1 / len(alpha))
+        alpha = shares * math.fsum(self.alpha)
+        coding = self.coding and self.coding._only(layout.variables)
+        return replace(self, _layout=layout, alpha=alpha, coding=coding, **arrays)
 
     def __getitem__(self, key: Any) -> SymData:
         return self.subset(*key) if isinstance(key, tuple) else self.subset(key)
@@ -245,131 +199,95 @@ class SymData(InParts):
             (175, 18)
         """
         check_choice("what", what, ("values", "weights", "counts"))
-        table = self._cell_weights() if what == "weights" else self.values
         if what == "counts":
-            table = self._counts()
-            shares = (
-                np.isclose(self._layout.totals(table), 1).all(axis=0).any() and (table % 1).any()
-            )
-            if (
-                self._totals is None
-                and not self._of_clusters
-                and (shares or not self._knows_shares)
-            ):
-                warn(
-                    f"this {self.type} data does not hold its totals, so these are not its counts "
-                    "but its values times their weights"
-                )
+            table = counts_of(self)
+            self._warn_unless_counts(table)
+        else:
+            table = cell_weights(self) if what == "weights" else self.values
         return {
             variable: pd.DataFrame(table[:, columns].copy(), self.units.view(), list(names))
             for variable, names, columns in self._layout
         }
 
+    def _warn_unless_counts(self, table: Floats) -> None:
+        if self._totals is not None or self._of_clusters:
+            return
+        sums_to_one = np.isclose(self._layout.totals(table), 1).all(axis=0)  # by variable
+        are_shares = sums_to_one.any() and (table % 1).any()
+        if are_shares or not knows_shares(self):
+            warn(
+                f"this {self.type} data does not hold its totals, so these are not its counts "
+                "but its values times their weights"
+            )
+
     def __repr__(self) -> str:
-        return printing.as_text(self)
+        return f"{outline(self, len(self))}\n  units: {listing(self.units, SHOWN)}"
 
     def _repr_html_(self) -> str:
-        return printing.as_html(self)
-
-    def _arrays(self) -> dict[str, Floats]:
-        return {name: getattr(self, name) for name in _BY_UNIT if getattr(self, name) is not None}
-
-    def _cell_weights(self) -> Floats:
-        if self.category_weights is not None:
-            return self.category_weights
-        return np.asarray(self._layout.spread(self.weights))
-
-    @property
-    def _made_as(self) -> str:
-        """The data type that made the values."""
-        return self._former_type or self.type
-
-    @cached_property
-    def _least_positive(self) -> float:
-        return float(self.values.min(where=self.values > 0, initial=1.0))
-
-    def _type_weights(self) -> Floats:
-        """(n, m): the weights before `weights=` replaced them."""
-        return self.weights if self._totals is None else type_weights(self._totals, self._made_as)
-
-    @property
-    def _knows_shares(self) -> bool:
-        """Whether smoothing and weights by category can be undone. R's files may lack the means."""
-        if self._of_clusters:
-            return self._pooled is not None or not self._distorts_shares
-        return self._totals is not None or not is_smoothed(self._made_as)
-
-    @property
-    def _distorts_shares(self) -> bool:
-        """Whether Σ w·x differs from a cross-tabulation."""
-        return is_smoothed(self._made_as) or self.category_weights is not None
-
-    def _counts(self) -> Floats:
-        if self._pooled is not None:
-            return self._pooled
-        if self.sums is not None:
-            return self.sums[:, P]
-        type = self._made_as if self._knows_shares else "gDist"
-        totals = self.weights if self._totals is None else self._totals
-        values = self.values
-        if np.isnan(values).any():  # clamix's d2 leaves that in a category that no unit has
-            values = np.nan_to_num(values)
-        return to_counts(values, totals, self._layout, type)
-
-    def _weighted_shares(self) -> Floats:
-        """(n, K): what each unit adds to a cross-tabulation: its own shares times its weight."""
-        counts, layout = self._counts(), self._layout
-        if self._pooled is not None or self.sums is not None:
-            return counts
-        rules = self._weight_rules or {}
-        by_category = [name in rules and rules[name].by_category for name in layout.variables]
-        weights = np.where(by_category, self._type_weights(), self.weights)
-        return normalise(counts, layout.totals(counts), layout) * layout.spread(weights)
-
-    def _take(self, rows: Any) -> SymData:
-        changes: dict[str, Any] = {name: array[rows] for name, array in self._arrays().items()}
-        return replace(self, units=self.units[rows], **changes)
-
-    def _names_checked(self) -> SymData:
-        """The data, after one warning if R would take its units for other rows."""
-        if not self._rows_in_r or is_default(self.units):
-            return self
-        warn_if_shifted(self.units, self._rows_in_r)
-        return replace(self, _rows_in_r=0)
-
-    def _rows(self, key: Any) -> Any:
-        """Anything that picks units, as something that NumPy subscripts with."""
-        if isinstance(key, slice):
-            return key
-        if isinstance(key, pd.Series) and pd.api.types.is_bool_dtype(key):
-            key = by_unit("the mask", key, self.units)
-        wanted = pd.Index(key if pd.api.types.is_list_like(key) else [key])
-        if pd.api.types.is_bool_dtype(wanted):
-            if len(wanted) != len(self) or wanted.hasnans:
-                raise InputError(f"a mask needs True or False for each of the {len(self)} units")
-            return wanted.to_numpy(bool)
-        by_name = isinstance(key, pd.Index) and self.units.dtype.kind in "iu"
-        by_name |= isinstance(key, UnitName) or (
-            isinstance(key, list) and UnitName in map(type, key)
-        )
-        if wanted.dtype.kind in "iu" and not by_name:
-            return wanted.to_numpy(np.int64)
-        if len(wanted) and wanted.nlevels != self.units.nlevels:
-            raise KeyError(f"these units have names such as {listing(self.units[:1])}; pass a list")
-        as_text = self.units.dtype.kind in "iu" and wanted.inferred_type == "string"
-        rows = (self.units.astype(str) if as_text else self.units).get_indexer_for(wanted)
-        if (rows < 0).any():
-            raise KeyError(
-                f"no unit called {listing([name for name in wanted if name not in self.SOs])}"
-            )
-        return rows
+        head = take(self, slice(SHOWN))
+        frames = head.to_frames()
+        for v, frame in enumerate(frames.values()):
+            frame.insert(frame.shape[1], "weight", head.weights[:, v], allow_duplicates=True)
+        table = pd.concat(frames, axis=1).to_html(max_cols=24, float_format="{:.4g}".format)
+        rest = f"<p>and {len(self) - SHOWN:,} more units</p>" if len(self) > SHOWN else ""
+        return f"<div><p><b>{escape(title(self, len(self)))}</b></p>{table}{rest}</div>"
 
 
-def concatenate(parts: Sequence[SymData]) -> SymData:
-    """The units of several SymData that have one layout."""
-    first = parts[0]
-    changes: dict[str, Any] = {
-        name: np.concatenate([getattr(part, name) for part in parts]) for name in first._arrays()
-    }
-    filled = [part.units for part in parts if len(part)] or [first.units]
-    return replace(first, units=filled[0].append(filled[1:]), **changes)
+class SymObjects(Sequence[SymObject]):
+    """A SymData's units as a sequence of SymObjects, which also takes their names."""
+
+    def __init__(self, data: SymData) -> None:
+        self._data = data
+
+    def __len__(self) -> int:
+        return len(self._data)
+
+    @overload
+    def __getitem__(self, key: int | str) -> SymObject: ...
+    @overload
+    def __getitem__(self, key: slice | list[Any] | np.ndarray) -> SymObjects: ...
+    def __getitem__(self, key: Any) -> SymObject | SymObjects:
+        data = self._data
+        if isinstance(key, slice | list | range | np.ndarray | pd.Series | pd.Index):
+            return SymObjects(data.subset(key))
+        if isinstance(key, int | np.integer) and not isinstance(key, UnitName):
+            if not -len(data) <= key < len(data):
+                hint = f"; the unit with this name is ['{key}']" if key in data.units else ""
+                raise IndexError(f"position {key} is beyond the {len(data):,} units{hint}")
+            row = int(key)
+        elif len(rows := rows_called(key, data.units)) == 1:
+            row = rows[0]
+        elif len(rows):
+            raise KeyError(f"{len(rows)} units are called {plain(key)!r}; use a position")
+        else:
+            raise KeyError(f"no unit called {plain(key)!r}; there are {listing(data.units)}")
+        return SymObject._copied({
+            variable: np.append(data.values[row, columns], data.weights[row, v])
+            for v, (variable, _, columns) in enumerate(data._layout)
+        })  # fmt: skip
+
+    def __setitem__(self, key: Any, unit: Any) -> None:
+        raise TypeError(f"a SymData's units cannot be assigned to; {CHANGE_THE_DATA}")
+
+    def __iter__(self) -> Iterator[SymObject]:
+        return (self[row] for row in range(len(self)))
+
+    def __contains__(self, key: object) -> bool:
+        if isinstance(key, SymObject):
+            return super().__contains__(key)
+        return len(rows_called(key, self._data.units)) > 0
+
+    def keys(self) -> list[Any]:
+        """The units' names. Each subscripts its unit, even if it is a whole number."""
+        units = self._data.units
+        if is_default(units):
+            return list(units)
+        return [UnitName(name) if type(name) is int else name for name in units.tolist()]
+
+    def __repr__(self) -> str:
+        lines = [f"{len(self):,} symObjects (the categories, then the weight)"]
+        for name, unit in zip(self._data.units[:SHOWN], self, strict=False):
+            lines += [f"{plain(name)!r}", *(f"  {line}" for line in unit._lines())]
+        if len(self) > SHOWN:
+            lines.append(f"and {listing(self._data.units[SHOWN:], SHOWN)}")
+        return "\n".join(lines)

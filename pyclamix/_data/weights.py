@@ -1,56 +1,22 @@
-"""The variables' weights, and units' weights that replace those of the data type."""
+"""Units' weights that replace those of the data type."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyclamix._data.align import table_by_unit
+from pyclamix._data.arrays import Data, WeightRule
 from pyclamix._data.cells import category_names, check_scale, checked_numbers
-from pyclamix._data.counts import FREQUENCY_TYPES
+from pyclamix._data.counts import FREQUENCY_TYPES, cell_weights, made_as, weighted_by_category
 from pyclamix._data.layout import Layout, Numbered
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing
-
-if TYPE_CHECKING:
-    from pyclamix._data.symdata import SymData
-
-Alpha = Sequence[float] | Mapping[str, float] | Floats | None
-
-
-def check_alpha(alpha: Alpha, layout: Layout) -> Floats:
-    if alpha is None:
-        return np.full(len(layout.variables), 1 / len(layout.variables))
-    entries = layout.in_order(
-        "alpha", alpha if hasattr(alpha, "keys") else np.ravel(alpha).tolist()
-    )
-    values = np.array(pd.to_numeric(entries, errors="coerce"), dtype=float)
-    if not (np.isfinite(values).all() and (values >= 0).all() and values.any()):
-        raise InputError(
-            f"must be finite, not negative and not all 0, but is {listing(entries)}",
-            parameter="alpha",
-        )
-    return values
-
-
-class WeightRule(NamedTuple):
-    """How one variable's weights were given, so that new units can get them too.
-
-    A factor that all weights of a unit share does not change its nearest leader, and is left out.
-    """
-
-    by_category: bool
-    factors: tuple[float, ...]  # one, or one per category; none if the weights follow no rule
-    on_totals: bool  # the factors multiply the unit's total count
-
-    def like(self, other: WeightRule) -> bool:
-        same = (self.on_totals, len(self.factors)) == (other.on_totals, len(other.factors))
-        return same and bool(np.allclose(self.factors, other.factors, rtol=1e-9, atol=0))
 
 
 def by_variable(given: Any, variables: Sequence[str]) -> Mapping[Any, Any]:
@@ -86,41 +52,53 @@ def weight_tables(given: Any, layout: Layout, units: pd.Index) -> dict[int, Floa
 
 
 def _weight_table(what: str, table: Any, units: pd.Index, names: tuple[str, ...]) -> Floats:
-    if isinstance(table, Mapping):
-        table = pd.Series(table)
-    if np.ndim(table) == 0:
-        table = np.full(len(units), table)
-    if isinstance(table, pd.Series) and not table.index.equals(units) and len(table) == len(names):
-        by_category = sorted(map(str, table.index)) == sorted(names)
-        if by_category and not table.index.isin(units).all():  # the same for every unit
-            table = pd.DataFrame(np.tile(table.to_numpy(), (len(units), 1)), units, table.index)
+    table = _as_table(table, units, names)
     shape = np.shape(table)
-    if len(shape) > 2 or shape[1:] not in [(), (1,), (len(names),)]:
+    if shape[1:] not in [(), (1,), (len(names),)]:
         raise InputError(f"{what} must have 1 or {len(names)} columns, not the shape {shape}")
     by_category = shape[1:] == (len(names),) and len(names) > 1
-    if by_category and isinstance(table, pd.DataFrame) and category_names(table) != names:
-        given = category_names(table)
-        if isinstance(names, Numbered):
-            pass  # the counts came as an array, so only positions can match
-        elif sorted(given) == sorted(names) and len(set(names)) == len(names):
-            table = table.iloc[:, [given.index(name) for name in names]]
-        elif not isinstance(table.columns, pd.RangeIndex):
-            raise InputError(f"{what} has the columns {listing(given)}, not {listing(names)}")
+    if by_category and isinstance(table, pd.DataFrame):
+        table = _in_category_order(what, table, names)
     table = table_by_unit(what, table, units)
     return checked_numbers(what, table, units, names if by_category else ())
 
 
-def reweighted(data: SymData, given: Any) -> SymData:
-    layout, rules = data._layout, data._weight_rules or {}
+def _as_table(given: Any, units: pd.Index, names: tuple[str, ...]) -> Any:
+    """Weights that are the same for all units, a number or one per category, repeated for each."""
+    if isinstance(given, Mapping):
+        given = pd.Series(given)
+    if np.ndim(given) == 0:
+        return np.full(len(units), given)
+    if not isinstance(given, pd.Series) or len(given) != len(names):
+        return given
+    names_categories = sorted(map(str, given.index)) == sorted(names)
+    if not names_categories or given.index.isin(units).all():
+        return given
+    return pd.DataFrame(np.tile(given.to_numpy(), (len(units), 1)), units, given.index)
+
+
+def _in_category_order(what: str, table: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
+    given = category_names(table)
+    # Numbered names mean that the counts came as an array, so only positions can match.
+    if given == names or isinstance(names, Numbered):
+        return table
+    if sorted(given) == sorted(names) and len(set(names)) == len(names):
+        return table.iloc[:, [given.index(name) for name in names]]
+    if not isinstance(table.columns, pd.RangeIndex):
+        raise InputError(f"{what} has the columns {listing(given)}, not {listing(names)}")
+    return table
+
+
+def reweighted(data: Data, given: Any) -> Data:
+    """The data with the weights of the argument `weights`, in the variables that it names."""
+    layout = data._layout
     if data.sums is not None:
         raise InputError(
             "cannot be replaced: these leaders keep their units' sums", parameter="weights"
         )
     tables = [
-        data._cell_weights()[:, columns]
-        if name in rules and rules[name].by_category
-        else data.weights[:, [v]]
-        for v, (name, _, columns) in enumerate(layout)
+        cell_weights(data)[:, layout.slices[v]] if by_category else data.weights[:, [v]]
+        for v, by_category in enumerate(weighted_by_category(data))
     ]
     filled = layout.totals(np.nan_to_num(data.values)) > 0  # else there is nothing to weigh
     for v, table in weight_tables(given, layout, data.units).items():
@@ -132,17 +110,12 @@ def reweighted(data: SymData, given: Any) -> SymData:
         shapes = ((len(data), k) for k in layout.sizes)
         cells = np.hstack(list(map(np.broadcast_to, tables, shapes)))
     totals = data._totals
-    if totals is None and data._made_as in ("pDist", *FREQUENCY_TYPES):
-        totals = data.weights
-    found = dict(
-        zip(
-            layout.variables,
-            find_rules(tables, data.weights if totals is None else totals),
-            strict=True,
-        )
-    )
+    if totals is None and made_as(data) in ("pDist", *FREQUENCY_TYPES):
+        totals = data.weights  # under these types, the weights that are replaced are the totals
+    rules = find_rules(tables, data.weights if totals is None else totals)
+    by_name = dict(zip(layout.variables, rules, strict=True))
     return replace(
-        data, weights=weights, category_weights=cells, _totals=totals, _weight_rules=found
+        data, weights=weights, category_weights=cells, _totals=totals, _weight_rules=by_name
     )
 
 

@@ -1,4 +1,4 @@
-"""`cluster`: its arguments are checked and resolved here, once."""
+"""`cluster`: its arguments are checked here, once, and then go to the method's procedure."""
 
 from __future__ import annotations
 
@@ -8,12 +8,15 @@ from numbers import Real
 from typing import Any
 
 from pyclamix._criterion.dissimilarity import Type, resolve
-from pyclamix._data.entry import check_data, in_memory
+from pyclamix._data.interface import check_data, in_memory
 from pyclamix._data.partitioned import AnyData
 from pyclamix._io.neighbours.connect import graph_for
-from pyclamix._methods.methods import run, with_evidence
-from pyclamix._methods.regions import procedure
-from pyclamix._results.clusters import ClusterResult, Settings
+from pyclamix._methods import paper
+from pyclamix._methods.regions import procedure as regions
+from pyclamix._methods.regions.demands import check_demands
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.details import Settings
+from pyclamix._results.with_data import with_evidence
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.rng import RandomState
@@ -89,44 +92,52 @@ def cluster(
     k = None if k is None else check_count("k", k, 1, len(data))
     settings = check_settings(method, maxL, n_init, max_iter, effort)
     if method == "best" and dissimilarity.clamix:
-        raise InputError(
-            (
-                "'best' minimises the paper's criterion, so it cannot go with ",
-                Argument("rules", rules),
-            ),
-            parameter="method",
-        )
-    for name, value in [
-        ("min_units", min_units),
-        ("min_weight", min_weight),
-        ("compactness", None if compactness == 0 else compactness),
-    ]:
-        if value is not None and (neighbours is None or method != "best"):
+        reason = "'best' minimises the paper's criterion, so it cannot go with "
+        raise InputError((reason, Argument("rules", rules)), parameter="method")
+    if neighbours is None or method != "best":
+        _refuse_demands(min_units, min_weight, compactness)
+
+    if neighbours is not None:
+        data = in_memory(data, "clustering with neighbours")
+        graph = graph_for(data, neighbours, rules)
+        if method == "paper":
+            result = regions.cut_tree(data, dissimilarity, graph, k, _without_leaders(settings))
+        else:
+            demands = check_demands(data, k, min_units, min_weight, compactness)
+            result = regions.search(data, dissimilarity, graph, demands, settings, random_state)
+    elif method == "paper":
+        result = paper.run(data, dissimilarity, k, settings, random_state)
+    else:
+        from pyclamix._methods.search import procedure  # the other methods do without its kernels
+
+        result = procedure.run(data, dissimilarity, k, settings, random_state)
+    return with_evidence(data, result)
+
+
+def _refuse_demands(min_units: Any, min_weight: Any, compactness: Any) -> None:
+    given = {
+        "min_units": min_units,
+        "min_weight": min_weight,
+        "compactness": None if compactness == 0 else compactness,
+    }
+    for name, value in given.items():
+        if value is not None:
             needed = "needs ", Argument("neighbours"), " and ", Argument("method", "best")
             raise InputError(needed, parameter=name)
-    if neighbours is None:
-        return with_evidence(data, run(method, data, dissimilarity, k, settings, random_state))
 
-    data = in_memory(data, "clustering with neighbours")
-    graph = graph_for(data, neighbours, rules)
-    if method == "paper":
-        for name in ("maxL", "n_init"):
-            if getattr(settings, name) not in (None, getattr(Settings(), name)):
-                warn(("has no effect with ", Argument("neighbours")), parameter=name)
-        return with_evidence(data, procedure.cut_tree(data, dissimilarity, graph, k, settings))
-    if k is None:
-        reason = "must be given to search for connected clusters"
-        hint = "see the cuts of the tree under ", Argument("method", "paper"), " for candidates"
-        raise InputError(reason, parameter="k", remedy=hint)
-    demands = procedure.check_demands(data, k, min_units, min_weight, compactness)
-    result = procedure.search(data, dissimilarity, graph, k, demands, settings, random_state)
-    return with_evidence(data, result)
+
+def _without_leaders(settings: Settings) -> Settings:
+    """The tree of connected clusters is grown on the units."""
+    for name in ("maxL", "n_init"):
+        if getattr(settings, name) not in (None, getattr(Settings(), name)):
+            warn(("has no effect with ", Argument("neighbours")), parameter=name)
+    return settings._replace(maxL=None)
 
 
 def check_settings(
     method: str, maxL: int | None = 20, n_init: int = 10, max_iter: int = 1000, effort: float = 1.0
 ) -> Settings:
-    """It also warns of those that were changed in vain."""
+    """The settings, with a warning for each that was changed but is not the method's."""
     settings = Settings(
         None if maxL is None else check_count("maxL", maxL, 2),
         check_count("n_init", n_init),

@@ -2,50 +2,31 @@
 
 from __future__ import annotations
 
-import numpy as np
-import pandas as pd
+from typing import Any
 
-from pyclamix._criterion import labels
+import numpy as np
+
 from pyclamix._criterion.block import blocks_of, count_distinct
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._criterion.groups import Groups
+from pyclamix._criterion.labels import sizes_of, to_user
+from pyclamix._criterion.nearest import NO_WEIGHT
+from pyclamix._data.arrays import take
+from pyclamix._data.interface import gathered, in_memory, renumber, split_by_part
 from pyclamix._data.partitioned import AnyData
-from pyclamix._methods.leaders.driver import Options, Problem
-from pyclamix._methods.leaders.run import Run
+from pyclamix._data.shards import Shards
+from pyclamix._data.symdata import SymData
+from pyclamix._methods.leaders.driver import Problem, Runs
+from pyclamix._methods.leaders.run import Options
 from pyclamix._methods.tree import driver
-from pyclamix._results import cuts
-from pyclamix._results.clusters import ClusterResult, Restart, Settings
-from pyclamix._results.sample import count_weighted
-from pyclamix._utils.arrays import Flags, Ints
+from pyclamix._results.clusters import ClusterResult, cut_at, new_result, with_details
+from pyclamix._results.details import Details, Restart, Settings
+from pyclamix._results.tree import Tree
+from pyclamix._utils.arrays import Labels
 from pyclamix._utils.errors import Argument, InputError
 from pyclamix._utils.rng import RandomState, stream_for
 
 UNITS_PER_LEADER = 5  # with no more than this, leaders would not be worth what they lose
-
-
-def distinct_units(data: AnyData, dissimilarity: Dissimilarity, k: int | None, enough: int) -> int:
-    """The number of distinct units, up to `enough`. There must be k, and 2."""
-    least = max(k or 2, 2)
-    distinct = count_distinct(blocks_of(data, dissimilarity), max(enough, least))
-    if distinct < least:
-        raise InputError(
-            f"the data needs at least {least} distinct units, but there are {distinct}"
-        )
-    return distinct
-
-
-def _other_runs(
-    problem: Problem, runs: list[Run], tables: list[Ints], best: Run, columns: Flags
-) -> list[Restart]:
-    """What each other run would have given, had it been the best, whose leaves are `columns`."""
-    restarts = []
-    for run, table in zip(runs, tables, strict=False):
-        rows = table.any(axis=1)
-        if run.leaders is not best.leaders and rows.sum() > 1:
-            leaders = problem.leaders(run)[0]._take(rows)
-            merge = driver.grow(leaders, problem.dissimilarity.on(leaders)).merge
-            restarts.append(Restart(table[rows][:, columns], merge))
-    return restarts
 
 
 def run(
@@ -54,57 +35,100 @@ def run(
     k: int | None,
     settings: Settings,
     random_state: RandomState,
-    brief: bool = False,
 ) -> ClusterResult:
-    """`brief` is for a resample: it takes leaders however few the units, and describes nothing."""
-    maxL, options, restarts = settings.maxL, Options(settings.n_init, settings.max_iter), []
-    direct = maxL is None or (len(data) <= UNITS_PER_LEADER * maxL and not brief)
-    if maxL is not None and not direct and k is not None and k > maxL:
+    if settings.maxL is None or len(data) <= UNITS_PER_LEADER * settings.maxL:
+        return cut_at(tree_on_units(data, dissimilarity, k, settings), data, k)
+    runs = run_leaders(data, dissimilarity, k, settings, random_state)
+    result = with_details(tree_on_leaders(runs, settings), restarts=_restarts(runs))
+    return cut_at(result, data, k)
+
+
+def check_distinct(blocks: Shards[Any], k: int | None, enough: int = 2) -> int:
+    """The number of distinct units, up to `enough`. There must be k of them, and 2."""
+    least = max(k or 2, 2)
+    distinct = count_distinct(blocks, max(enough, least))
+    if distinct < least:
         raise InputError(
-            f"is {k}, but there are only {maxL} leaders to join",
+            f"the data needs at least {least} distinct units, but there are {distinct}"
+        )
+    return distinct
+
+
+def run_leaders(
+    data: AnyData,
+    dissimilarity: Dissimilarity,
+    k: int | None,
+    settings: Settings,
+    random_state: RandomState,
+) -> Runs:
+    assert settings.maxL is not None
+    if k is not None and k > settings.maxL:
+        raise InputError(
+            f"is {k}, but there are only {settings.maxL} leaders to join",
             parameter="k",
             remedy=("raise ", Argument("maxL")),
         )
-    count = distinct_units(data, dissimilarity, k, maxL or 2)
-    if direct:
-        fit, units = None, data._gathered() if maxL else data._in_memory("the tree (maxL=None)")
-        codes = data._split(np.arange(len(data), dtype=np.int32))
-    else:
-        problem = Problem(data, dissimilarity)
-        runs = problem.runs(problem.starts(count, None, stream_for(random_state)), count, options)
-        fit, best, tables = problem.best_of(runs)
-        sizes = labels.sizes_of(best.labels, count)
-        restarts = [] if brief else _other_runs(problem, runs, tables, best, sizes > 0)
-        problem.advise(best)
-        units = fit.leaders_symData._take(sizes > 0)  # clamix can leave a cluster empty
-        codes = best.labels.keep(labels.renumber, np.cumsum(sizes > 0, dtype=np.int32) - 1)
-        if len(units) < 2:
-            raise InputError("clamix's rules left all units in one cluster")
+    problem = Problem(data, dissimilarity)
+    count = check_distinct(problem.blocks, k, settings.maxL)
+    starts = problem.starts(count, None, stream_for(random_state))
+    return problem.runs(starts, count, Options(settings.n_init, settings.max_iter))
 
-    tree = driver.grow(units, dissimilarity.on(units))
-    driver.advise(units, dissimilarity.on(units))
-    if direct or dissimilarity.clamix:
-        leaves = Groups.of(data, codes, units.units, dissimilarity)
+
+def tree_on_leaders(runs: Runs, settings: Settings) -> ClusterResult:
+    data, dissimilarity = runs.problem.data, runs.problem.dissimilarity
+    sizes = sizes_of(runs.best.labels, len(runs.best.leaders))
+    used = sizes > 0  # clamix can leave a cluster empty
+    leaders = take(runs.fit.leaders_symData, used)
+    leaf_of_unit = runs.best.labels.keep(renumber, np.cumsum(used, dtype=np.int32) - 1)
+    if len(leaders) < 2:
+        raise InputError("clamix's rules left all units in one cluster")
+    tree = _grow(leaders, dissimilarity)
+    if dissimilarity.clamix:  # a result describes its clusters under the paper's rules
+        leaves = Groups.of(data, leaf_of_unit, leaders.units, dissimilarity)
     else:
-        leaves = Groups(units, best.errors.by_variable, sizes)
+        leaves = Groups(leaders, runs.best.errors.by_variable, sizes)
+    return new_result(tree, dissimilarity, _details(data, leaves, leaf_of_unit, settings), runs.fit)
+
+
+def tree_on_units(
+    data: AnyData, dissimilarity: Dissimilarity, k: int | None, settings: Settings
+) -> ClusterResult:
+    check_distinct(blocks_of(data, dissimilarity), k)
+    # With `maxL`, the tree is on the units only if they are few.
+    units = gathered(data) if settings.maxL else in_memory(data, "the tree (maxL=None)")
+    leaf_of_unit = split_by_part(data, np.arange(len(data), dtype=np.int32))
+    tree = _grow(units, dissimilarity)
+    leaves = Groups.of(data, leaf_of_unit, units.units, dissimilarity)
+    details = _details(data, leaves, leaf_of_unit, settings)
+    if dissimilarity.clamix:  # `predict` then compares with the values as they are
+        details = details._replace(leaf_units=units)
+    return new_result(tree, dissimilarity, details)
+
+
+def _grow(leaves: SymData, dissimilarity: Dissimilarity) -> Tree:
+    dissimilarity = dissimilarity.on(leaves)
+    tree = driver.grow(leaves, dissimilarity)
+    driver.advise(leaves, dissimilarity)
+    return tree
+
+
+def _details(
+    data: AnyData, leaves: Groups, leaf_of_unit: Shards[Labels], settings: Settings
+) -> Details:
     if not leaves.leaders.weights.any():
-        raise InputError("no unit has any weight, so there is nothing to cluster by")
-    table = pd.DataFrame()
-    if not brief:
-        table = cuts.candidate_cuts(tree, leaves, count_weighted(data), dissimilarity)
-    chosen = cuts.highest_jump(table, leaves) if k is None else None
-    result = ClusterResult(
-        k=1,
-        tree=tree,
-        fit=fit,
-        cuts=table,
-        type=dissimilarity.type,
-        rules=dissimilarity.rules,
-        _leaves=leaves,
-        _leaf_of_unit=labels.to_user(codes, np.arange(len(units)), data, named=True),
-        _units=units if direct and dissimilarity.clamix else None,
-        _settings=settings,
-        _chosen=chosen,
-        _restarts=tuple(restarts),
-    )
-    return result.cut(chosen or k or 1)
+        raise InputError(NO_WEIGHT)
+    numbers = np.arange(len(leaves.sizes))
+    return Details(leaves, to_user(leaf_of_unit, numbers, data, named=True), settings)
+
+
+def _restarts(runs: Runs) -> tuple[Restart, ...]:
+    """The tree that each other run would have given, had it been the best."""
+    restarts = []
+    leaves = sizes_of(runs.best.labels, len(runs.best.leaders)) > 0
+    for run, table in runs.others:
+        used = table.any(axis=1)
+        if used.sum() > 1:
+            leaders = take(runs.problem.leaders(run)[0], used)
+            tree = driver.grow(leaders, runs.problem.dissimilarity.on(leaders))
+            restarts.append(Restart(table[used][:, leaves], tree.merge))
+    return tuple(restarts)

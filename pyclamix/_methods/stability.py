@@ -14,19 +14,20 @@ import pandas as pd
 
 from pyclamix._criterion.block import blocks_of, count_distinct
 from pyclamix._criterion.dissimilarity import Dissimilarity, resolve
-from pyclamix._criterion.nearest import weightless
-from pyclamix._data.entry import in_memory
-from pyclamix._data.row_names import note_numbering
+from pyclamix._criterion.groups import cluster_names
+from pyclamix._data.arrays import take, weightless
+from pyclamix._data.interface import gathered, in_memory, noting_rows, public_labels
 from pyclamix._data.symdata import SymData
-from pyclamix._methods.methods import run
-from pyclamix._results.clusters import ClusterResult, Settings
-from pyclamix._results.own_data import own_data
+from pyclamix._methods import paper
+from pyclamix._results.clusters import ClusterResult, details_of
+from pyclamix._results.details import Settings
 from pyclamix._results.stability import DISSOLVED, RECOVERED, Stability
-from pyclamix._utils.arrays import Flags, Ints
+from pyclamix._results.with_data import own_data
+from pyclamix._utils.arrays import Flags, Floats, Ints
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import ClamixWarning, InputError
 from pyclamix._utils.progress import progress
-from pyclamix._utils.rng import RandomState, stream_for
+from pyclamix._utils.rng import RandomState, RStream, stream_for
 
 
 def stability(
@@ -67,50 +68,70 @@ def stability(
             parameter="result",
             remedy="compare the regions of several seeds or years with compare_clusterings",
         )
-    data, n_resamples = given._gathered(), check_count("n_resamples", n_resamples)
+    data = gathered(given)
+    n_resamples = check_count("n_resamples", n_resamples)
     dissimilarity = resolve(data, result.type, result.rules)
-    labels, n, k = data._labels(codes), len(data), result.k
-    stream, jaccard, places = stream_for(random_state), [], np.zeros((n, k))
-    weighted = np.flatnonzero(~weightless(data))
-    draws = (weighted[stream.sample(len(weighted), len(weighted)) - 1] for _ in range(n_resamples))
-    # All come first, so that they are R's for a seed.
-    packed = [np.packbits(np.bincount(rows, minlength=n) > 0) for rows in draws]
+    labels, n, k = public_labels(data, codes), len(data), result.k
+    stream = stream_for(random_state)
+    # All resamples are drawn before any is clustered, so that they are R's for a seed.
+    resamples = [np.packbits(_bootstrap(data, stream)) for _ in range(n_resamples)]
+    jaccard, places = [], np.zeros((n, k))
     with progress("stability", n_resamples, "resample") as show:
-        for done, bits in enumerate(packed):
+        for done, bits in enumerate(resamples, start=1):
             drawn = np.unpackbits(bits, count=n).astype(bool)
-            again = _again(data, drawn, result, dissimilarity, stream)
-            cells = np.bincount(labels[drawn] * k + again[drawn], minlength=k * k).reshape(k, k)
-            unions = cells.sum(axis=1, keepdims=True) + cells.sum(axis=0) - cells
-            similarity = cells / np.maximum(unions, 1)
+            again = _clustered_again(data, drawn, result, dissimilarity, stream)
+            similarity = _jaccard(labels[drawn], again[drawn], k)
             jaccard.append(similarity.max(axis=1))
-            places[np.arange(n), similarity.argmax(axis=0)[again]] += 1
-            show(done + 1)
-    found = _tables(pd.DataFrame(jaccard), places / n_resamples, labels, data.units)
-    for table in (found.by_unit, found.destinations):
-        note_numbering(table, data._rows_in_r)
-    return found
+            stands_for = similarity.argmax(axis=0)  # by new cluster, the most similar old one
+            places[np.arange(n), stands_for[again]] += 1
+            show(done)
+    return _tables(pd.DataFrame(jaccard), places / n_resamples, labels, data)
 
 
-def _again(
+def _bootstrap(data: SymData, stream: RStream) -> Flags:
+    """Which units a bootstrap sample of those with weight includes."""
+    weighted = np.flatnonzero(~weightless(data))
+    rows = weighted[stream.sample(len(weighted), len(weighted)) - 1]
+    return np.bincount(rows, minlength=len(data)) > 0
+
+
+def _jaccard(old: Ints, new: Ints, k: int) -> Floats:
+    """(k, k): the units that an old and a new cluster share, over those that either has."""
+    shared = np.bincount(old * k + new, minlength=k * k).reshape(k, k)
+    either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
+    return shared / np.maximum(either, 1)
+
+
+def _clustered_again(
     data: SymData,
     drawn: Flags,
     result: ClusterResult,
     dissimilarity: Dissimilarity,
-    random_state: RandomState,
+    stream: RStream,
 ) -> Ints:
     """All units' clusters, from 0, when only the drawn ones are clustered."""
-    sample, labels = data._take(drawn), np.zeros(len(data), np.int64)
-    settings = result._settings or _evident_settings(result)
-    settings = settings if result.fit else settings._replace(maxL=None)
-    k = len(result.tree.order) if result.method == "best" else result.k
-    k = count_distinct(blocks_of(sample, dissimilarity), k)
-    if k > 1:
-        with warnings.catch_warnings(action="ignore", category=ClamixWarning):  # given before
-            found = run(result.method, sample, dissimilarity, k, settings, random_state, brief=True)
-            found = found.cut(min(k, result.k))
-            labels[drawn] = found.labels - 1
-            if not drawn.all():
-                labels[~drawn] = found.predict(data._take(~drawn)) - 1
+    sample, labels = take(data, drawn), np.zeros(len(data), np.int64)
+    settings = details_of(result).settings or _evident_settings(result)
+    # A result of "best" may be a cut of the tree on the clusters that were searched for.
+    wanted = len(result.tree.order) if result.method == "best" else result.k
+    k = count_distinct(blocks_of(sample, dissimilarity), wanted)
+    if k == 1:
+        return labels
+    with warnings.catch_warnings(action="ignore", category=ClamixWarning):  # given before
+        if result.method == "best":
+            from pyclamix._methods.search import procedure  # as late as in `cluster`
+
+            found = procedure.run(sample, dissimilarity, k, settings, stream)
+        elif result.fit:  # even if `cluster` would skip the leaders for so few units
+            found = paper.tree_on_leaders(
+                paper.run_leaders(sample, dissimilarity, k, settings, stream), settings
+            )
+        else:
+            found = paper.tree_on_units(sample, dissimilarity, k, settings)
+        found = found.cut(min(k, result.k))
+        labels[drawn] = found.labels - 1
+        if not drawn.all():
+            labels[~drawn] = found.predict(take(data, ~drawn)) - 1
     return labels
 
 
@@ -121,9 +142,9 @@ def _evident_settings(result: ClusterResult) -> Settings:
     return Settings(maxL=len(result.fit.p), n_init=len(result.fit.criteria))
 
 
-def _tables(jaccard: pd.DataFrame, shares: np.ndarray, labels: Ints, units: pd.Index) -> Stability:
+def _tables(jaccard: pd.DataFrame, shares: np.ndarray, labels: Ints, data: SymData) -> Stability:
     n, k = shares.shape
-    clusters = pd.RangeIndex(1, k + 1, name="cluster")
+    clusters = cluster_names(k)
     by_cluster = pd.DataFrame({
         "units": np.bincount(labels, minlength=k),
         "jaccard": jaccard.mean(),
@@ -137,7 +158,8 @@ def _tables(jaccard: pd.DataFrame, shares: np.ndarray, labels: Ints, units: pd.I
         "stays": shares[np.arange(n), labels],
         "elsewhere": pd.arrays.IntegerArray(others.argmax(axis=1) + 1, ~others.any(axis=1)),
         "elsewhere_share": others.max(axis=1),
-    }).set_axis(units.view())  # fmt: skip
+    }).set_axis(data.units.view())  # fmt: skip
+    destinations = pd.DataFrame(shares, data.units.view(), clusters)
     return Stability(
-        by_cluster, by_unit, pd.DataFrame(shares, units.view(), clusters), len(jaccard)
+        by_cluster, noting_rows(data, by_unit), noting_rows(data, destinations), len(jaccard)
     )

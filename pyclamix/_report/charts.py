@@ -8,9 +8,10 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.clusters import ClusterResult, details_of
 from pyclamix._results.display import cluster_color
 from pyclamix._results.projection import Page, Projection
+from pyclamix._results.tree import left_to_right
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.wording import shortened
 
@@ -144,12 +145,12 @@ def projection(view: Projection) -> str:
 
 def dendrogram(result: ClusterResult) -> str:
     """The top of the tree, coloured by cluster. Each end shows how many units hang from it."""
-    tree, clusters = result.tree, result._cluster_of_leaf
+    tree, clusters = result.tree, left_to_right(result.tree, result.k) + 1
     linkage, n = tree.to_linkage(), len(tree.order)
     children = linkage[:, :2].astype(int)
     first, sizes, cluster = (
         np.argsort(tree.order).tolist(),
-        result._leaves.sizes.tolist(),
+        details_of(result).leaves.sizes.tolist(),
         clusters.tolist(),
     )
     for one, other in children.tolist():

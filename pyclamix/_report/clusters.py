@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import weight_of
+from pyclamix._data.counts import counts_of
 from pyclamix._report import charts, markup, wording
 from pyclamix._results.clusters import ClusterResult
 from pyclamix._results.contrasts import shares
@@ -51,7 +52,7 @@ def sexes(categories: dict[str, list[str]], coded: bool) -> tuple[str, str] | No
 
 def _pyramids(result: ClusterResult, sides: tuple[str, str]) -> list[str]:
     leaders = result.leaders[:, list(sides)]
-    counts, ages = leaders._counts(), leaders.categories[sides[0]]
+    counts, ages = counts_of(leaders), leaders.categories[sides[0]]
     # Files list ages in any order, such as that of the alphabet.
     order = np.argsort([_age(name) for name in ages], kind="stable")
     own = np.nan_to_num(shares(counts[:MOST_CLUSTERS])).reshape(-1, 2, len(ages))[..., order]

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import concatenate, take, weight_of
+from pyclamix._data.interface import bounds_of, parts_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.row_names import index_names
-from pyclamix._data.symdata import SymData, concatenate
+from pyclamix._data.symdata import SymData
 from pyclamix._report import markup
-from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.clusters import ClusterResult, labels_in_parts
 from pyclamix._results.margins import BORDER, margins_of
 from pyclamix._results.stability import Stability
 from pyclamix._utils.arrays import Labels
@@ -60,15 +61,17 @@ def _candidates(part: SymData, labels: Labels, most: int) -> tuple[SymData, Labe
         heaviest = np.argpartition(-weights[own], min(most // 8, len(own) - 1))[: most // 8 + 1]
         rows += [own[:: -(-len(own) // most)], own[heaviest]]
     chosen = np.unique(np.concatenate(rows))
-    return part._take(chosen), labels[chosen]
+    return take(part, chosen), labels[chosen]
 
 
 def find(data: AnyData, result: ClusterResult) -> Members:
-    most = max(int(_MOST_WORK / result.k**2 / len(data._bounds) / 10), 8)
+    most = max(int(_MOST_WORK / result.k**2 / len(bounds_of(data)) / 10), 8)
     most = len(data) if len(data) <= MOST_LISTED else most
-    parts, labels = zip(*data._parts.collect(_candidates, result._codes(data), most), strict=True)
+    parts, labels = zip(
+        *parts_of(data).collect(_candidates, labels_in_parts(result, data), most), strict=True
+    )
     units, own = concatenate(parts), np.concatenate(labels)
-    found = margins_of(units, own, result.leaders, result._dissimilarity)
+    found = margins_of(units, own, result)
     table = pd.DataFrame({
         "row": np.arange(len(units)),
         "cluster": own + 1,

@@ -12,7 +12,7 @@ from typing import Any
 from pyclamix._data.building.contents import Contents
 from pyclamix._data.partitioned import AnyData
 from pyclamix._report import charts, clusters, markup, members, wording
-from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.clusters import ClusterResult, labels_in_parts, shown_cuts
 from pyclamix._results.evidence import verdicts
 from pyclamix._results.projection import project
 from pyclamix._results.stability import Stability
@@ -43,7 +43,7 @@ def _samples(stability: Stability | None) -> str:
 
 
 def _cuts(result: ClusterResult) -> str:
-    table = result._shown_cuts
+    table = shown_cuts(result)
     rule = ("scree_ratio", "scree ratio") if "scree_ratio" in table else ("jump", "jump in height")
     panels = [
         rule,
@@ -62,7 +62,7 @@ def _cuts(result: ClusterResult) -> str:
 
 
 def _projection(data: AnyData, result: ClusterResult) -> str:
-    view = project(data, result._codes(data), result._clusters, result._dissimilarity)
+    view = project(data, labels_in_parts(result, data), result)
     who = "The units"
     if len(view.names) < view.units:
         who = f"A sample of {len(view.names):,} of the {view.units:,} units"

@@ -11,7 +11,7 @@ import pandas as pd
 from pyclamix._data.building.contents import Contents
 from pyclamix._data.row_names import index_names
 from pyclamix._data.symdata import SymData
-from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.clusters import ClusterResult, details_of
 from pyclamix._results.evidence import verdicts
 from pyclamix._results.stability import Stability
 from pyclamix._utils.errors import Argument, Words, joined
@@ -36,7 +36,7 @@ def headline(result: ClusterResult, between: str = " ") -> str:
     demands = [
         _spelt((Argument(name), f" {value:,.10g}" if isinstance(value, Real) else f" {value}"))
         for name in ("min_units", "min_weight", "compactness")
-        if (value := getattr(result._settings, name, None))
+        if (value := getattr(details_of(result).settings, name, None))
     ]
     listed = ", ".join([*demands[:-2], " and ".join(demands[-2:])])
     shaped = f".{between}Besides the data, {listed} shaped these regions"
@@ -73,7 +73,7 @@ def on_samples(result: ClusterResult, stability: Stability | None) -> str:
     if result.connected:
         return "Regions are not resampled: leaving units out would tear the map apart."
     if stability is None:
-        possible = isinstance(result._leaf_of_unit, pd.Series)
+        possible = isinstance(details_of(result).leaf_of_unit, pd.Series)
         remedy = "--resamples 20 does that" if possible else "it takes data in memory"
         return f"Whether another sample would give the same was not tried; {remedy}."
     jaccard = stability.by_cluster["jaccard"]

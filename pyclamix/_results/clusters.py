@@ -1,71 +1,48 @@
-"""What `cluster` returns."""
+"""What `cluster` returns.
+
+The rest of pyclamix reads a result's inner parts through the functions below the class.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.dissimilarity import Dissimilarity, resolve
-from pyclamix._criterion.groups import Groups
-from pyclamix._criterion.labels import adjusted_rand, renumber, to_user
+from pyclamix._criterion.groups import Groups, cluster_names
+from pyclamix._criterion.labels import adjusted_rand, to_user
 from pyclamix._criterion.nearest import Targets
 from pyclamix._data.building import new_units
+from pyclamix._data.interface import label_parts, renumber, renumbered, split_by_part
 from pyclamix._data.partitioned import AnyData, PartitionedLabels
-from pyclamix._data.row_names import note_numbering, rows_numbered_by_r
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
+from pyclamix._results.cuts import candidate_cuts, highest_jump
+from pyclamix._results.details import Best, Details
 from pyclamix._results.evidence import verdicts
-from pyclamix._results.evidence.findings import Evidence
 from pyclamix._results.inertia import Inertia, inertia_of
 from pyclamix._results.leaders import LeadersResult
 from pyclamix._results.profiles import profiles_of
-from pyclamix._results.tree import CONSTRAINED, Tree, cut_merges, left_to_right, turned
+from pyclamix._results.sample import count_weighted
+from pyclamix._results.tree import (
+    CONSTRAINED,
+    Tree,
+    cut_merges,
+    left_to_right,
+    numbered_leaves,
+    turned,
+)
 from pyclamix._utils.arrays import Ints, Labels
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import InputError, joined
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class Settings(NamedTuple):
-    """The arguments of `cluster` that it takes to cluster other units in the same way."""
-
-    maxL: int | None = 20
-    n_init: int = 10
-    max_iter: int = 1000
-    effort: float = 1.0
-    min_units: int | None = None
-    min_weight: float | dict[str, float] | None = None
-    compactness: float | None = None
-
-
-class Restart(NamedTuple):
-    """A leaders run that was not the best."""
-
-    table: Ints  # its leaders' units by the best run's leaders
-    merge: Ints  # of the tree on its leaders
-
-
-class Best(NamedTuple):
-    """The best partition that was found for one k."""
-
-    tree: Tree
-    leaves: Groups
-    leaf_of_unit: pd.Series | PartitionedLabels
-    found: int
-    searches: int
-    on_summary: bool = False  # the searches shared one summary of large data
-
-
-def numbered_leaves(tree: Tree) -> Tree:
-    """A tree on clusters, with the numbers that they get from left to right as its labels."""
-    return replace(tree, labels=(np.argsort(tree.order) + 1).tolist())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,20 +76,12 @@ class ClusterResult:
     cuts: pd.DataFrame
     type: str | dict[str, str]
     rules: str
-    _leaves: Groups
-    _leaf_of_unit: pd.Series | PartitionedLabels  # from 0
-    _units: SymData | None = None  # the leaves, where they are units under clamix's rules
+    _details: Details
     method: str = "paper"
-    _settings: Settings | None = None  # None in the first stored format
-    _chosen: int | None = None  # the k that a rule chose, if none was given
-    _borderline: float | None = None  # what format 2 held in place of the evidence
-    _restarts: tuple[Restart, ...] = ()
-    _searched: Mapping[int, Best] | None = None
-    _evidence: Evidence | None = None
 
     @cached_property
     def _dissimilarity(self) -> Dissimilarity:
-        return resolve(self._leaves.leaders, self.type, "paper")
+        return resolve(self._details.leaves.leaders, self.type, "paper")
 
     @cached_property
     def _cluster_of_leaf(self) -> Ints:
@@ -120,23 +89,8 @@ class ClusterResult:
 
     @cached_property
     def _clusters(self) -> Groups:
-        names = pd.RangeIndex(1, self.k + 1, name="cluster")
-        return self._leaves.joined(self._cluster_of_leaf - 1, names, self._dissimilarity)
-
-    def _codes(self, data: AnyData) -> Shards[Labels]:
-        """The clusters from 0, in the parts of the very data that was clustered."""
-        leaves = self._leaf_of_unit
-        partitioned = isinstance(leaves, PartitionedLabels)
-        parts = leaves._parts if partitioned else data._split(np.asarray(leaves))
-        return parts.keep(renumber, self._cluster_of_leaf.astype(np.int32) - 1)
-
-    @property
-    def _shown_cuts(self) -> pd.DataFrame:
-        """The `cuts` that figures draw."""
-        table = self.cuts.loc[: max(15, self.k + 3)].replace(np.inf, np.nan)
-        if self._evidence is None:  # stored when the lowest merge still jumped from 0
-            table["jump"] = table["jump"].drop(len(self.tree.order), errors="ignore")
-        return table
+        names = cluster_names(self.k)
+        return self._details.leaves.joined(self._cluster_of_leaf - 1, names, self._dissimilarity)
 
     @property
     def labels(self) -> pd.Series:
@@ -144,13 +98,7 @@ class ClusterResult:
 
         A Series by unit, or `PartitionedLabels` for partitioned data.
         """
-        leaves = self._leaf_of_unit
-        if isinstance(leaves, PartitionedLabels):
-            return replace(leaves, _parts=leaves._parts.keep(renumber, self._cluster_of_leaf))
-        clusters = self._cluster_of_leaf[leaves.to_numpy()]
-        labels = pd.Series(clusters, leaves.index.view(), name="cluster")
-        note_numbering(labels, rows_numbered_by_r(leaves))
-        return labels
+        return renumbered(self._details.leaf_of_unit, self._cluster_of_leaf)
 
     @property
     def leaders(self) -> SymData:
@@ -169,7 +117,7 @@ class ClusterResult:
 
     @property
     def _best(self) -> Best | None:
-        return (self._searched or {}).get(self.k)
+        return (self._details.searched or {}).get(self.k)
 
     @property
     def searches(self) -> int | None:
@@ -196,12 +144,15 @@ class ClusterResult:
         Each run's leaders get their own tree, which is cut at this k. This is the mean of those
         partitions' adjusted Rand index with `labels`: 1 if all are equal, 0 by chance.
         """
-        if not self._restarts:
+        if not self._details.restarts:
             return None
-        own, indices = np.eye(self.k)[self._cluster_of_leaf - 1], []
-        for table, merge in self._restarts:
+        # Products with rows of the identity matrix add up the leaves of each cluster.
+        own = np.eye(self.k)[self._cluster_of_leaf - 1]
+        indices = []
+        for table, merge in self._details.restarts:
             k = min(self.k, len(table))
-            indices.append(adjusted_rand(np.eye(k)[cut_merges(merge, k)].T @ table @ own))
+            other = np.eye(k)[cut_merges(merge, k)]
+            indices.append(adjusted_rand(other.T @ table @ own))
         return float(np.mean(indices))
 
     @property
@@ -220,9 +171,9 @@ class ClusterResult:
 
         Units without weight do not count. None for a `cut` at another k, which lacks the data.
         """
-        if self._evidence is None or self._evidence.k != self.k:
+        if self._details.evidence is None or self._details.evidence.k != self.k:
             return None
-        return list(self._evidence.outliers.tolist())
+        return list(self._details.evidence.outliers.tolist())
 
     @property
     def noise_share(self) -> float | None:
@@ -230,7 +181,7 @@ class ClusterResult:
 
         It is about 1 for samples of one distribution, and may lie above that by chance.
         """
-        return None if self._evidence is None else self._evidence.sampling.share
+        return None if self._details.evidence is None else self._details.evidence.sampling.share
 
     def cut(self, k: int) -> ClusterResult:
         """The same clustering with `k` clusters. Nothing is fitted again.
@@ -248,13 +199,14 @@ class ClusterResult:
             >>> cx.cluster(ages, random_state=0).cut(2).labels.nunique()
             2
         """
-        searched = self._searched or {}
+        searched = self._details.searched or {}
         k = check_count("k", k, 1, max([len(self.tree.order), *searched]))
         result = replace(self, k=k, cuts=self.cuts.copy())
         if k not in searched:
             return result
         best = searched[k]
-        return replace(result, tree=best.tree, _leaves=best.leaves, _leaf_of_unit=best.leaf_of_unit)
+        result = with_details(result, leaves=best.leaves, leaf_of_unit=best.leaf_of_unit)
+        return replace(result, tree=best.tree)
 
     def members(self, cluster: int) -> list[Any]:
         """The units of a cluster.
@@ -293,7 +245,7 @@ class ClusterResult:
             remedy = f"grow one with hclustSO(data[result.labels == {cluster}]{pairs})"
             raise InputError(
                 f"cluster {cluster} is a single leaf of the tree, so it has no branch",
-                remedy=remedy if self._leaves.sizes[-node - 1] > 1 else None,
+                remedy=remedy if self._details.leaves.sizes[-node - 1] > 1 else None,
             )
         return self.tree.subtree(node)
 
@@ -313,11 +265,12 @@ class ClusterResult:
             >>> cx.cluster(ages[:6], 3).reorder([3, 2, 1]).members(3)
             ['Afghanistan', 'Angola']
         """
-        tree, searched = turned(self.tree, self._cluster_of_leaf - 1, clusters), self._searched
-        if searched:
-            tree, leaves = numbered_leaves(tree), len(tree.order)
-            searched = {**searched, leaves: searched[leaves]._replace(tree=tree)}
-        return replace(self, tree=tree, cuts=self.cuts.copy(), _searched=searched)
+        tree = turned(self.tree, self._cluster_of_leaf - 1, clusters)
+        searched = self._details.searched
+        if searched:  # its leaves are named by their numbers, and `cut` must find it again
+            tree, k = numbered_leaves(tree), len(tree.order)
+            searched = {**searched, k: searched[k]._replace(tree=tree)}
+        return with_details(replace(self, tree=tree, cuts=self.cuts.copy()), searched=searched)
 
     def predict(self, new_data: Any) -> pd.Series:
         """The cluster of each new unit: that of its nearest leaf of the tree.
@@ -345,11 +298,11 @@ class ClusterResult:
                 "and often is not the one with the nearest leader",
                 remedy="add the new units and their neighbours, and cluster again",
             )
-        leaders, rules = self._leaves.leaders, self.rules
+        leaders, rules = self._details.leaves.leaders, self.rules
         if rules == "clamix" and self.fit:
             leaders = self.fit.leaders_symData[self.tree.labels]
-        elif self._units is not None:
-            leaders = self._units
+        elif self._details.leaf_units is not None:
+            leaders = self._details.leaf_units
         else:
             rules = "paper"  # where the leaves are distributions, both rules find the unit itself
         data = new_units.like_fitted(new_data, leaders, raw=rules == "clamix")
@@ -394,7 +347,7 @@ class ClusterResult:
         inertia = self.inertia
         lines = [
             f"{self.k} {'connected ' * self.connected}cluster{'s' * (self.k > 1)} "
-            f"of {len(self._leaf_of_unit):,} units{through} "
+            f"of {len(self._details.leaf_of_unit):,} units{through} "
             f"({self.type}, {how}), {inertia.explained:.1%} of the inertia explained",
             f"sizes: {', '.join(map(str, inertia.by_cluster['units']))}",
         ]
@@ -405,3 +358,46 @@ class ClusterResult:
             verdicts.on_k(self) if self.method == "best" else "",
         ]
         return "\n".join(lines + [joined(note, str) for note in notes if note])
+
+
+def new_result(
+    tree: Tree, dissimilarity: Dissimilarity, details: Details, fit: LeadersResult | None = None
+) -> ClusterResult:
+    """A result with all units in one cluster, and no `cuts` yet. Its `cut` gives any other k."""
+    method = "best" if details.searched else "paper"
+    type, rules = dissimilarity.type, dissimilarity.rules
+    return ClusterResult(1, tree, fit, pd.DataFrame(), type, rules, details, method)
+
+
+def details_of(result: ClusterResult) -> Details:
+    return result._details
+
+
+def with_details(result: ClusterResult, **changes: Any) -> ClusterResult:
+    return replace(result, _details=result._details._replace(**changes))
+
+
+def labels_in_parts(result: ClusterResult, data: AnyData) -> Shards[Labels]:
+    """The clusters from 0, in the parts of the very data that was clustered."""
+    leaves = result._details.leaf_of_unit
+    parts = label_parts("result", leaves, data) or split_by_part(data, np.asarray(leaves))
+    return parts.keep(renumber, result._cluster_of_leaf.astype(np.int32) - 1)
+
+
+def cut_at(result: ClusterResult, data: AnyData, k: int | None) -> ClusterResult:
+    """A new result with its tree's `cuts`, cut at `k` or else where the paper's rule says."""
+    leaves = result._details.leaves
+    table = candidate_cuts(result.tree, leaves, count_weighted(data), result._dissimilarity)
+    result = replace(result, cuts=table)
+    if k is None:
+        k = highest_jump(table, leaves)
+        result = with_details(result, chosen=k)
+    return result.cut(k)
+
+
+def shown_cuts(result: ClusterResult) -> pd.DataFrame:
+    """The `cuts` that figures draw."""
+    table = result.cuts.loc[: max(15, result.k + 3)].replace(np.inf, np.nan)
+    if result._details.evidence is None:  # stored when the lowest merge still jumped from 0
+        table["jump"] = table["jump"].drop(len(result.tree.order), errors="ignore")
+    return table

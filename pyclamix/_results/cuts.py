@@ -1,15 +1,21 @@
-"""Where a tree can be cut, and what each cut gives."""
+"""The candidates for the number of clusters, and the two rules that choose among them.
+
+The paper's rule takes a tree's highest jump. The method "best" takes the scree test of CHull
+(Ceulemans and Kiers, 2006; Wilderjans, Ceulemans and Meers, 2013), on the logarithm
+of the criterion.
+"""
 
 import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._criterion.groups import Groups
-from pyclamix._criterion.nearest import weightless
+from pyclamix._data.arrays import weightless
 from pyclamix._results.tree import Tree, cut_merges, left_to_right
 from pyclamix._utils.arrays import Floats, Ints
 
-MOST_CANDIDATES = 50
+MOST_CANDIDATES = 50  # of a tree's cuts
+MOST_CLUSTERS = 15  # among which the scree test chooses
 
 
 def candidate_cuts(
@@ -29,10 +35,10 @@ def candidate_cuts(
     pure = units > count and leaves.errors.sum() <= 1e-12 * from_top.max()
     below = np.where((ks < count) | pure, from_top[ks - 1], np.nan)
     total = groups.total(dissimilarity)
-    return cut_table(ks, from_top[ks - 2], below, within, total, units)
+    return _cut_table(ks, from_top[ks - 2], below, within, total, units)
 
 
-def cut_table(
+def _cut_table(
     ks: Ints, height: Floats, below: Floats, within: Floats, total: float, units: int
 ) -> pd.DataFrame:
     with np.errstate(all="ignore"):
@@ -54,9 +60,6 @@ def highest_jump(cuts: pd.DataFrame, leaves: Groups) -> int:
     return int(jumps.fillna(-np.inf).idxmax()) if len(jumps) else 2
 
 
-MOST_CLUSTERS = 15
-
-
 def scree_ratios(criteria: Floats, units: int) -> Floats:
     """For k = 1, 2, ...: how many times faster the log criterion falls before k than after it.
 
@@ -69,13 +72,18 @@ def scree_ratios(criteria: Floats, units: int) -> Floats:
         ratios[exact.argmax()] = np.inf
     logs = np.log(criteria[~exact][: units // 2 + 1])
     for at in range(1, len(logs) - 1):
-        falls = (logs - logs[at]) / np.where(
-            np.arange(len(logs)) == at, 1, at - np.arange(len(logs))
-        )
-        ratios[at] = falls[:at].min() / max(falls[at + 1 :].max(), 1e-12)
+        steps = np.arange(1, len(logs))
+        before = (logs[:at][::-1] - logs[at]) / steps[:at]
+        after = (logs[at] - logs[at + 1 :]) / steps[: len(logs) - at - 1]
+        ratios[at] = before.min() / max(after.max(), 1e-12)
     return ratios
 
 
-def choose(ratios: Floats) -> int:
-    """The k of the highest ratio, or 2 if the units are too few to tell."""
-    return 2 if np.isnan(ratios).all() else int(np.nanargmax(ratios)) + 1
+def scree_test(criteria: Floats, units: int) -> tuple[pd.DataFrame, int]:
+    """`ClusterResult.cuts` from the least criteria for k = 1, 2, ..., and the k that it prefers."""
+    ks = np.arange(2, min(len(criteria), MOST_CLUSTERS) + 1)
+    falls = np.append(-np.diff(criteria), 0.0)  # from 1 to 2 clusters, and so on
+    table = _cut_table(ks, falls[ks - 2], falls[ks - 1], criteria[ks - 1], criteria[0], units)
+    table["scree_ratio"] = ratios = scree_ratios(criteria, units)[ks - 1]
+    too_few_units = np.isnan(ratios).all()
+    return table, 2 if too_few_units else int(ks[np.nanargmax(ratios)])

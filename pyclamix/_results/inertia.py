@@ -10,7 +10,7 @@ import pandas as pd
 from pyclamix._criterion.dissimilarity import Dissimilarity, Type, resolve
 from pyclamix._criterion.groups import Groups
 from pyclamix._criterion.labels import from_user
-from pyclamix._data.entry import check_data
+from pyclamix._data.interface import check_data
 from pyclamix._data.partitioned import AnyData
 
 

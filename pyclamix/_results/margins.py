@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pyclamix._criterion.block import Block
-from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._criterion.nearest import Targets, weight_of
+from pyclamix._criterion.nearest import Targets
+from pyclamix._data.arrays import weight_of
 from pyclamix._data.symdata import SymData
+from pyclamix._results.clusters import ClusterResult
 from pyclamix._utils.arrays import Floats, Ints
 
 BORDER = 0.25  # the margin below which a unit is borderline
@@ -23,9 +24,9 @@ class Margins(NamedTuple):
     margin: Floats  # 1 at its leader, 0 midway to the other's, and below 0 beyond that
 
 
-def margins_of(
-    units: SymData, labels: np.ndarray, leaders: SymData, dissimilarity: Dissimilarity
-) -> Margins:
+def margins_of(units: SymData, labels: np.ndarray, result: ClusterResult) -> Margins:
+    """Of any of the units that were clustered, whose clusters from 0 are `labels`."""
+    leaders, dissimilarity = result.leaders, result._dissimilarity
     targets = Targets(leaders, dissimilarity)
 
     def per_weight(data: SymData) -> Floats:

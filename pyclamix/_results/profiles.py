@@ -13,9 +13,11 @@ from pyclamix._criterion.block import blocks_of
 from pyclamix._criterion.dissimilarity import resolve
 from pyclamix._criterion.labels import from_user, leaders_of
 from pyclamix._data.align import by_unit
+from pyclamix._data.arrays import take
 from pyclamix._data.building.aggregate import aggregate
 from pyclamix._data.building.from_tables import build
-from pyclamix._data.entry import check_data
+from pyclamix._data.counts import counts_of, knows_shares
+from pyclamix._data.interface import check_data, labelled_units, layout_of, unit_names
 from pyclamix._data.partitioned import (
     AnyData,
     PartitionedLabels,
@@ -56,7 +58,7 @@ def profiles(data: AnyData, labels: Any, supplementary: Any = None) -> pd.DataFr
     data = check_data(data)
     own = _leaders(data, labels)
     if supplementary is not None and not isinstance(labels, PartitionedLabels):
-        units = data._unit_names()
+        units = unit_names(data)
         labels = pd.Series(by_unit("labels", labels, units)).set_axis(units)
     return profiles_of(own, labels, supplementary)
 
@@ -84,10 +86,10 @@ def _extras(given: Any, labels: pd.Series | PartitionedLabels) -> list[AnyData]:
         return []
     if isinstance(given, PartitionedSymData):
         return [given]
-    units = labels.index if isinstance(labels, pd.Series) else labels._data._unit_names()
+    units = labelled_units(labels)
     if isinstance(given, SymData):
         rows = pd.Series(np.arange(len(given)), index=given.units)
-        found = given._take(np.asarray(by_unit("supplementary", rows, units)))
+        found = take(given, np.asarray(by_unit("supplementary", rows, units)))
         return [replace(found, units=units)]
     if isinstance(given, pd.Series):
         given = {"supplementary" if given.name is None else given.name: given}
@@ -110,14 +112,14 @@ def _extras(given: Any, labels: pd.Series | PartitionedLabels) -> list[AnyData]:
 
 
 def _tables(leaders: SymData, supplementary: bool) -> list[pd.DataFrame]:
-    if not leaders._knows_shares:
+    if not knows_shares(leaders):
         warn(
             "this data does not hold its counts, so the shares are those of the smoothed or "
             "weighted values",
             remedy="build it from the counts again for the true ones",
         )
-    tables, pooled = [], leaders._counts()
-    for (variable, names, columns), alpha in zip(leaders._layout, leaders.alpha, strict=True):
+    tables, pooled = [], counts_of(leaders)
+    for (variable, names, columns), alpha in zip(layout_of(leaders), leaders.alpha, strict=True):
         counts = pooled[:, columns]
         share, overall = shares(counts), shares(counts.sum(axis=0))
         specificity, contrasts = compare_shares(overall, share)

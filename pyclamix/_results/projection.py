@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._criterion.groups import Groups
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import weight_of
+from pyclamix._data.interface import parts_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._results import sample
+from pyclamix._results.clusters import ClusterResult
 from pyclamix._results.sample import Odds
 from pyclamix._results.space import Space
 from pyclamix._utils.arrays import Floats, Ints, Labels
@@ -124,12 +124,12 @@ def _odds(data: AnyData, sizes: Ints, leaders: SymData, space: Space) -> Odds:
     for_small_clusters = _LEAST_OF_A_CLUSTER / np.maximum(sizes, 1)
     odds = Odds(np.maximum(Odds.even(wanted, sizes).by_cluster, for_small_clusters))
     odds = odds.favouring(weight_of, weight_of(leaders).sum(), wanted // 5)
-    return odds.favouring(space.inertias, sum(data._parts.collect(_inertia, space)), wanted // 5)
+    return odds.favouring(space.inertias, sum(parts_of(data).collect(_inertia, space)), wanted // 5)
 
 
-def project(
-    data: AnyData, labels: Shards[Labels], clusters: Groups, dissimilarity: Dissimilarity
-) -> Projection:
+def project(data: AnyData, labels: Shards[Labels], result: ClusterResult) -> Projection:
+    """`labels` are the result's, from 0, in the parts of the data."""
+    clusters, dissimilarity = result._clusters, result._dissimilarity
     leaders = clusters.leaders
     space = Space.of(leaders, dissimilarity)
     sizes = sample.weighted_sizes(data, labels, len(leaders))

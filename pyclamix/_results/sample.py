@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyclamix._criterion.nearest import weightless
+from pyclamix._data.arrays import concatenate, take, weightless
+from pyclamix._data.interface import layout_of, parts_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import LocalShards, Shards
-from pyclamix._data.symdata import SymData, concatenate
+from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats, Ints, Labels
 
 # Its multiples spread evenly between 0 and 1, and never fall in step with a period in the data.
@@ -43,7 +44,7 @@ class Sample(NamedTuple):
 
 def size_for(data: AnyData, cells: int, least: int, most: int) -> int:
     """How many units have about so many values together, within bounds."""
-    return int(np.clip(cells // data._layout.start[-1], least, most))
+    return int(np.clip(cells // layout_of(data).start[-1], least, most))
 
 
 def _weighted_sizes(part: SymData, labels: Labels, count: int) -> Ints:
@@ -52,7 +53,7 @@ def _weighted_sizes(part: SymData, labels: Labels, count: int) -> Ints:
 
 def weighted_sizes(data: AnyData, labels: Shards[Labels], count: int) -> Ints:
     """Each cluster's number of units with weight."""
-    return np.asarray(np.sum(data._parts.collect(_weighted_sizes, labels, count), axis=0))
+    return np.asarray(np.sum(parts_of(data).collect(_weighted_sizes, labels, count), axis=0))
 
 
 def _count_weighted(part: SymData) -> int:
@@ -60,7 +61,7 @@ def _count_weighted(part: SymData) -> int:
 
 
 def count_weighted(data: AnyData) -> int:
-    return sum(data._parts.collect(_count_weighted))
+    return sum(parts_of(data).collect(_count_weighted))
 
 
 def _draw(part: SymData, first_rank: int, odds: Odds, *partitions: Labels) -> Sample:
@@ -71,21 +72,21 @@ def _draw(part: SymData, first_rank: int, odds: Odds, *partitions: Labels) -> Sa
     multiples = (first_rank + np.arange(len(rows))) * _GOLDEN_RATIO
     drawn = np.flatnonzero(multiples - np.floor(multiples) < chances)
     labels = np.array([labels[rows[drawn]] for labels in partitions], np.int64)
-    return Sample(part._take(rows[drawn]), labels, np.minimum(chances[drawn], 1.0))
+    return Sample(take(part, rows[drawn]), labels, np.minimum(chances[drawn], 1.0))
 
 
 def draw(data: AnyData, partitions: Sequence[Shards[Labels]], odds: Odds) -> Sample:
     """Some units, with their clusters in each partition. `odds` goes by the first."""
-    parts = data._parts
+    parts = parts_of(data)
     first_ranks = LocalShards(np.cumsum([0, *parts.collect(_count_weighted)[:-1]]).tolist())
     units, labels, chances = zip(*parts.collect(_draw, first_ranks, odds, *partitions), strict=True)
     return Sample(concatenate(units), np.hstack(labels), np.concatenate(chances))
 
 
 def _members(part: SymData, labels: Labels, clusters: Ints) -> SymData:
-    return part._take(np.isin(labels, clusters) & ~weightless(part))
+    return take(part, np.isin(labels, clusters) & ~weightless(part))
 
 
 def members(data: AnyData, labels: Shards[Labels], clusters: Ints) -> SymData:
     """All units with weight of some small clusters."""
-    return concatenate(data._parts.collect(_members, labels, clusters))
+    return concatenate(parts_of(data).collect(_members, labels, clusters))

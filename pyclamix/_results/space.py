@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pyclamix._criterion.dissimilarity import TYPES, Dissimilarity
-from pyclamix._criterion.nearest import weight_of
-from pyclamix._data.symdata import POSITIVE, P, SymData, W
+from pyclamix._data.arrays import POSITIVE, P, W, weight_of
+from pyclamix._data.counts import cell_weights
+from pyclamix._data.symdata import SymData
 from pyclamix._kernels.formulas import ratio
 from pyclamix._utils.arrays import Flags, Floats
 
@@ -41,7 +42,7 @@ class Space(NamedTuple):
     def points(self, units: SymData) -> Floats:
         """(n, K). In a category where a unit does not count, it lies at the mean."""
         shares = self.dissimilarity.on(units).units(units).x
-        counts = (units._cell_weights() > 0) & ~(self.skips_zeros & (shares == 0))
+        counts = (cell_weights(units) > 0) & ~(self.skips_zeros & (shares == 0))
         return np.where(counts, shares - self.centre, 0.0) * self.scale
 
     def inertias(self, units: SymData) -> Floats:

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data.align import new_names
-from pyclamix._data.entry import in_memory
-from pyclamix._data.symdata import SymData
+from pyclamix._data.arrays import take
+from pyclamix._data.interface import in_memory
+from pyclamix._data.objects import stack
+from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._data.symobject import SymObject
-from pyclamix._data.symobjects import SymObjects
 from pyclamix._results.tree_leaves import rows_of_leaves
 from pyclamix._utils.arrays import Floats, Ints, frozen, roots
 from pyclamix._utils.checks import check_count
@@ -167,7 +168,7 @@ class Tree:
         order = 1 + leaves.searchsorted(self.order[np.isin(self.order, leaves)])
         leaders = None
         if self.leaders is not None:
-            kept = self.leaders._data._take(steps - 1)
+            kept = take(stack(self.leaders), steps - 1)
             leaders = replace(kept, units=pd.RangeIndex(len(steps))).SOs
         return replace(
             self,
@@ -336,3 +337,8 @@ def _sizes(merge: Ints) -> list[int]:
     for pair in merge.tolist():
         sizes.append(sum(1 if node < 0 else sizes[node - 1] for node in pair))
     return sizes
+
+
+def numbered_leaves(tree: Tree) -> Tree:
+    """A tree on clusters, with the numbers that they get from left to right as its labels."""
+    return replace(tree, labels=(np.argsort(tree.order) + 1).tolist())

@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.dissimilarity import resolve
+from pyclamix._data.arrays import take
+from pyclamix._data.interface import layout_of
+from pyclamix._data.objects import stack
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Ints
 from pyclamix._utils.errors import InputError, warn
@@ -18,7 +21,7 @@ def rows_of_leaves(tree: Any, children: Ints, data: SymData) -> Ints:
     """By name, or by position if the tree or the data was renamed. `children` are SciPy's."""
     found = data.units.get_indexer(pd.Index(tree.labels)) if data.units.is_unique else [-1]
     has_names = min(found) >= 0
-    if has_names and _may_lead_to(data._take(found), children, tree):
+    if has_names and _may_lead_to(take(data, found), children, tree):
         return np.asarray(found)
     if len(data) == len(tree.labels) and _may_lead_to(data, children, tree):
         if not _shows_values(tree) and data.units.tolist() != tree.labels:
@@ -40,10 +43,10 @@ def _may_lead_to(units: SymData, children: Ints, tree: Any) -> bool:
     """Whether each step's leader has the weight of the two that it joins, and lies between them."""
     if tree.leaders is None:
         return True
-    leaders: SymData = tree.leaders._data
+    leaders: SymData = stack(tree.leaders)
     if sorted(units.variables) == sorted(leaders.variables):
         units = units[:, leaders.variables]
-    if not np.array_equal(units._layout.sizes, leaders._layout.sizes):
+    if not np.array_equal(layout_of(units).sizes, layout_of(leaders).sizes):
         return False
     weights = np.vstack([units.weights, leaders.weights])
     if not np.allclose(weights[children].sum(axis=1), leaders.weights, rtol=1e-9, atol=0):

@@ -33,3 +33,17 @@ def roots(parent: Ints) -> Ints:
     while not np.array_equal(above := parent[parent], parent):
         parent = above
     return parent
+
+
+def ceil_div(count: Any, size: int) -> Any:
+    """How many pieces of this size it takes to hold `count`, which may be an array."""
+    return -(-count // size)
+
+
+def round_up(count: Any, size: int) -> Any:
+    return ceil_div(count, size) * size
+
+
+def starts_of(sizes: Any) -> Ints:
+    """Where each of some consecutive pieces begins, and then where the last one ends."""
+    return np.concatenate([[0], np.cumsum(sizes)])

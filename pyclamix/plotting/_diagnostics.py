@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.clusters import ClusterResult, shown_cuts
 from pyclamix._results.display import most_telling
 from pyclamix._utils.errors import InputError
 from pyclamix.plotting import _style
@@ -41,7 +41,7 @@ def cuts(result: ClusterResult, *, fig: Figure | None = None) -> Figure:
     if not isinstance(result, ClusterResult):
         raise TypeError(f"expected the result of cluster(), not {type(result).__name__}")
     figure = _style.new_figure(fig, 8.5, 2.4)
-    table = result._shown_cuts
+    table = shown_cuts(result)
     titles = {
         "jump": "jump in height",
         "explained": "inertia explained",

@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pyclamix._data.entry import in_memory
+from pyclamix._data.counts import counts_of
+from pyclamix._data.interface import are_leaders, in_memory, layout_of
 from pyclamix._data.objects import as_units
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
@@ -174,21 +175,21 @@ def pyramids(
         raise InputError(
             f"a pyramid needs a left and a right variable, of {listing(units.variables)}"
         )
-    ages, others = units._layout.categories
+    ages, others = layout_of(units).categories
     if len(ages) != len(others) or len(units) > 60:
         raise InputError(
             f"pyramids need two variables with equally many categories (here {len(ages)} and "
             f"{len(others)}) and at most 60 units (here {len(units):,})"
         )
-    shares = np.nan_to_num(contrasts.shares(units._counts())).reshape(len(units), 2, -1)
+    shares = np.nan_to_num(contrasts.shares(counts_of(units))).reshape(len(units), 2, -1)
 
     bands, across = _bands(len(units), 5)
     height = _ROW * min(max(len(ages), 8), 30)
     figure = _style.new_figure(fig, 0.8 + 2.0 * across, 0.2 + bands * (height + 0.7))
     names = list(units.units)
-    if units._of_clusters and units.sums is None and units.units.dtype.kind == "i":
+    if are_leaders(units) and units.sums is None and units.units.dtype.kind == "i":
         names = [f"merge {row + 1}" for row in names]  # a tree's leaders
-    colors = _style.colors_of(names) if units._of_clusters else ["#666666"] * len(names)
+    colors = _style.colors_of(names) if are_leaders(units) else ["#666666"] * len(names)
     for at, (name, color, (one, other)) in enumerate(zip(names, colors, shares, strict=True)):
         ax = _style.tidy(figure.add_subplot(bands, across, at + 1))
         ax.barh(range(len(ages)), -one, height=0.85, color=color)
@@ -199,7 +200,7 @@ def pyramids(
         _style.name_rows(ax, ages, 72 * height if fig is None else None)
         ax.invert_yaxis()
         ax.tick_params(labelleft=at % across == 0)
-        title = _style.title_of(name) if units._of_clusters else shortened(name, 24)
+        title = _style.title_of(name) if are_leaders(units) else shortened(name, 24)
         ax.set_title(title, fontsize=FONT + 1, **TEXT)
         for side, variable, x in zip(("left", "right"), units.variables, (0.03, 0.97), strict=True):
             label = shortened(variable, 10)

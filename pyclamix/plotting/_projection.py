@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from pyclamix._data.partitioned import AnyData
 from pyclamix._results.clusters import ClusterResult
-from pyclamix._results.own_data import own_data
 from pyclamix._results.projection import Page, Projection, project
+from pyclamix._results.with_data import own_data
 from pyclamix._utils.checks import check_count
 from pyclamix.plotting import _style
 from pyclamix.plotting._style import FONT, INK, TEXT
@@ -45,7 +45,7 @@ def projection(
     """
     names = check_count("names", names, 0)
     data, labels = own_data(data, result)
-    view = project(data, labels, result._clusters, result._dissimilarity)
+    view = project(data, labels, result)
     ax = _style.new_axes(ax, 7, 5)
     ax.axhline(0, color="#cccccc", linewidth=0.6, zorder=0)
     ax.axvline(0, color="#cccccc", linewidth=0.6, zorder=0)

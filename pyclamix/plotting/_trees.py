@@ -13,6 +13,7 @@ from matplotlib.patches import Rectangle
 
 from pyclamix._data.align import by_unit
 from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.tree import left_to_right
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
@@ -32,7 +33,7 @@ def _cut(source: Tree | ClusterResult, k: int | None, h: float | None) -> tuple[
         return source, None if k is None and h is None else cutree(source, k, h)
     if k is not None or h is not None:
         source = source.cut(int(cutree(source.tree, k, h).max()))
-    return source.tree, source._cluster_of_leaf
+    return source.tree, left_to_right(source.tree, source.k) + 1
 
 
 def _lowest(heights: Floats) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pyclamix._criterion.dissimilarity import Type, resolve
-from pyclamix._data.entry import in_memory
+from pyclamix._data.interface import in_memory, public_labels
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders.driver import given_start
 from pyclamix._utils.arrays import Ints
@@ -104,7 +104,7 @@ def compare(
 def _as_partition(initial: Any, data: SymData, maxL: int, type: str, rules: str) -> Ints:
     """R starts only from a partition, so leaders are turned into the one that they give."""
     start = given_start(initial, data, maxL, resolve(data, type, rules))
-    return data._labels(start, named=False) + 1
+    return public_labels(data, start, named=False) + 1
 
 
 def _without_r(script: Script, ours: Side, error: Exception) -> Comparison:

@@ -9,7 +9,8 @@ import numpy as np
 
 from pyclamix._criterion.block import Block
 from pyclamix._criterion.dissimilarity import resolve
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import weight_of
+from pyclamix._data.objects import stack
 from pyclamix._data.symdata import SymData
 from pyclamix._kernels.replay import least_rises, merge_pair
 from pyclamix._methods.leaders.clamix_rules import leaders_of
@@ -59,7 +60,7 @@ def tree_fault(data: SymData, type: str, tree: Tree) -> str | None:
             return (
                 f"the pair of R's merge {step + 1} has D = {own:.13g} here, but {what} {other:.13g}"
             )
-    if tree.leaders is not None and not agree(leaders, with_weights(tree.leaders._data)):
+    if tree.leaders is not None and not agree(leaders, with_weights(stack(tree.leaders))):
         return "the leaders in R's tree are not those of its clusters"
     return _layout_fault(tree)
 

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import weight_of
 from pyclamix._data.counts import FREQUENCY_TYPES
+from pyclamix._data.objects import stack
 from pyclamix._data.symdata import SymData
 from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.arrays import Floats
@@ -71,8 +72,8 @@ def quantities(ours: Side, theirs: Side) -> Iterator[tuple[str, Floats, Floats]]
         if ours.tree.leaders is not None and theirs.tree.leaders is not None:
             yield (
                 "tree leaders",
-                with_weights(ours.tree.leaders._data),
-                with_weights(theirs.tree.leaders._data),
+                with_weights(stack(ours.tree.leaders)),
+                with_weights(stack(theirs.tree.leaders)),
             )
 
 
@@ -95,7 +96,7 @@ def givens(ours: Side, theirs: Side) -> Iterator[Field]:
         if ours.tree.leaders is None or theirs.tree.leaders is None:
             yield Field("tree leaders", None, "")
         else:
-            here, in_r = ours.tree.leaders._data, theirs.tree.leaders._data
+            here, in_r = stack(ours.tree.leaders), stack(theirs.tree.leaders)
             yield _names("tree's variables", here.variables, in_r.variables)
             yield _setting("tree's numbers of categories", _sizes(here), _sizes(in_r))
         if theirs.tree.type is not None:

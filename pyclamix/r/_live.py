@@ -19,7 +19,7 @@ import numpy as np
 
 from pyclamix._criterion.dissimilarity import Type, resolve
 from pyclamix._data.align import by_unit
-from pyclamix._data.entry import in_memory
+from pyclamix._data.interface import in_memory
 from pyclamix._data.symdata import SymData
 from pyclamix._io.rformat import serialize, unserialize
 from pyclamix._io.storage.convert import to_python, to_value

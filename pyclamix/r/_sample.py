@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._data.symobjects import SymObjects
+from pyclamix._data.symdata import SymObjects
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import Argument, InputError, warn

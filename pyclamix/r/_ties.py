@@ -16,7 +16,7 @@ import numpy as np
 
 from pyclamix._criterion.block import Block, Errors
 from pyclamix._criterion.dissimilarity import resolve
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import weight_of
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders.clamix_rules import has_settled, leaders_of
 from pyclamix._results.leaders import LeadersResult

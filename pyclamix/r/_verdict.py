@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import weight_of
+from pyclamix._data.interface import layout_of
+from pyclamix._data.objects import stack
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.rng import SAMPLE_KINDS
 from pyclamix.r._comparison import Side
@@ -127,12 +129,12 @@ def _leaves(data: SymData, ours: Side, theirs: Side) -> SymData:
 
 def _from_old_clamix(data: SymData, ours: Side, theirs: Side) -> bool:
     """Whether the results bear a mark of clamix before 1.02: a category "NA", or half of D."""
-    tree, layout = theirs.tree, data._layout
+    tree, layout = theirs.tree, layout_of(data)
     leaders = theirs.fit.leaders_symData if theirs.fit else None
     if leaders is None and tree and tree.leaders is not None:
-        leaders = tree.leaders._data
-    if leaders is not None and np.array_equal(leaders._layout.sizes, layout.sizes + 1):
-        return not leaders.values[:, leaders._layout.start[1:] - 1].any()
+        leaders = stack(tree.leaders)
+    if leaders is not None and np.array_equal(layout_of(leaders).sizes, layout.sizes + 1):
+        return not leaders.values[:, layout_of(leaders).start[1:] - 1].any()
     if theirs.fit and not fit_fault(
         data, "d1w", replace(theirs.fit, p=2 * theirs.fit.p, R=2 * theirs.fit.R)
     ):

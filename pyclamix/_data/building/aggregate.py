@@ -15,12 +15,12 @@ from pyclamix._data.building.from_records import Columns, column_names, count, e
 from pyclamix._data.building.from_tables import is_dask
 from pyclamix._data.building.names import warn_of_look_alikes
 from pyclamix._data.coding import Classes, Coding, Column
+from pyclamix._data.layout import Alpha
 from pyclamix._data.row_names import rows_numbered_by_r
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._data.totals.records import as_weights, total_records
 from pyclamix._data.totals.report import CHOICES
-from pyclamix._data.weights import Alpha
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import Argument, InputError, warn

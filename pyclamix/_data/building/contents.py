@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyclamix._data.building.ledger import Omission
+from pyclamix._data.interface import parts_of, template_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats
@@ -51,10 +52,12 @@ def _sums(part: SymData) -> Floats:
 
 
 def contents_of(data: AnyData, omissions: Sequence[Omission] = ()) -> Contents:
-    sums = np.sum(data._parts.collect(_sums), axis=0).tolist()
+    sums = np.sum(parts_of(data).collect(_sums), axis=0).tolist()
     slots = {str(one.column): one.slots for one in data.coding._classes} if data.coding else {}
     variables = {
         name: Variable(list(categories), total, slots.get(name, ()))
-        for (name, categories), total in zip(data._template.categories.items(), sums, strict=True)
+        for (name, categories), total in zip(
+            template_of(data).categories.items(), sums, strict=True
+        )
     }
     return Contents(len(data), variables, omissions)

@@ -13,9 +13,8 @@ from pyclamix._data.building.from_tables import (
     named_tables,
 )
 from pyclamix._data.counts import DATA_TYPES
-from pyclamix._data.layout import numbered
+from pyclamix._data.layout import Alpha, numbered
 from pyclamix._data.symdata import SymData
-from pyclamix._data.weights import Alpha
 from pyclamix._utils.checks import check_choice
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._data.arrays import take
 from pyclamix._data.building.empty_units import find_gaps, report_gaps, without_blank
 from pyclamix._data.partitioned import PartitionedSymData
 from pyclamix._data.symdata import SymData
@@ -44,7 +45,7 @@ class Outline(NamedTuple):
 def outlined(data: SymData, empty: Flags) -> tuple[SymData, Outline]:
     gaps = {name: _Examples(len(at), list(at[:50])) for name, at in find_gaps(data, empty).items()}
     kept = without_blank(data, empty)
-    return kept, Outline(len(data), len(kept), gaps, data._take(np.arange(0)))
+    return kept, Outline(len(data), len(kept), gaps, take(data, np.arange(0)))
 
 
 def assemble(parts: Any, outlines: list[Outline], drop_empty: bool) -> PartitionedSymData:

@@ -16,10 +16,10 @@ from pyclamix._data.building.fit_coding import numbers_of
 from pyclamix._data.building.from_records import count, encode, fit
 from pyclamix._data.coding import Classes, Coding
 from pyclamix._data.dask_shards import DaskShards
+from pyclamix._data.layout import Alpha
 from pyclamix._data.partitioned import PartitionedSymData
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._data.symdata import SymData
-from pyclamix._data.weights import Alpha
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.errors import InputError, located
 

@@ -12,9 +12,10 @@ import pandas as pd
 from pyclamix._data.building.dask_parts import Outline, assemble, counts_rows, outlined
 from pyclamix._data.building.from_tables import build, is_dask
 from pyclamix._data.dask_shards import DaskShards
+from pyclamix._data.layout import Alpha
 from pyclamix._data.partitioned import PartitionedSymData
 from pyclamix._data.symdata import SymData
-from pyclamix._data.weights import Alpha, by_variable
+from pyclamix._data.weights import by_variable
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing
 

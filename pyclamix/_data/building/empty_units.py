@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pyclamix._data.arrays import take, with_row_names_checked
 from pyclamix._data.building import ledger
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Flags
@@ -44,9 +45,9 @@ def report_gaps(gaps: Gaps, units: int, type: str, drop_empty: bool) -> None:
 
 def without_blank(data: SymData, empty: Flags) -> SymData:
     blank = empty.all(axis=1)
-    return data._take(~blank) if blank.any() else data
+    return take(data, ~blank) if blank.any() else data
 
 
 def settle_empty(data: SymData, empty: Flags, drop_empty: bool) -> SymData:
     report_gaps(find_gaps(data, empty), len(data), data.type, drop_empty)
-    return without_blank(data, empty)._names_checked()
+    return with_row_names_checked(without_blank(data, empty))

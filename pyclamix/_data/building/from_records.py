@@ -13,9 +13,9 @@ from pyclamix._data.building.fit_coding import OrderStatistics, fit_classes
 from pyclamix._data.building.from_tables import from_counts
 from pyclamix._data.coding import Coding, Column, as_numbers, column_of, fault
 from pyclamix._data.counts import DATA_TYPES
+from pyclamix._data.layout import Alpha, check_alpha
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
-from pyclamix._data.weights import Alpha, check_alpha
 from pyclamix._utils.arrays import Flags, Ints
 from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import InputError

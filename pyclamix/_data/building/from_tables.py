@@ -12,10 +12,9 @@ import pandas as pd
 from pyclamix._data.align import table_by_unit
 from pyclamix._data.cells import category_names, check_scale, checked_numbers
 from pyclamix._data.counts import row_totals, to_values, type_weights
-from pyclamix._data.layout import Layout, numbered
+from pyclamix._data.layout import Alpha, Layout, check_alpha, numbered
 from pyclamix._data.row_names import rows_numbered_by_r
 from pyclamix._data.symdata import SymData
-from pyclamix._data.weights import Alpha, check_alpha
 from pyclamix._utils.arrays import Flags, Floats
 from pyclamix._utils.errors import InputError
 

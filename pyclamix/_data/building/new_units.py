@@ -11,8 +11,16 @@ import numpy as np
 from pyclamix._data.building.aggregate import aggregate
 from pyclamix._data.building.create import create_symData
 from pyclamix._data.conform import conformed
-from pyclamix._data.counts import FREQUENCY_TYPES, is_smoothed, to_values, type_weights
-from pyclamix._data.entry import check_data
+from pyclamix._data.counts import (
+    FREQUENCY_TYPES,
+    counts_of,
+    is_smoothed,
+    made_as,
+    to_values,
+    type_weights,
+    weights_by_type,
+)
+from pyclamix._data.interface import check_data, mapped, template_of
 from pyclamix._data.objects import as_units
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
@@ -24,7 +32,7 @@ def like_fitted(new: Any, leaders: SymData, raw: bool) -> AnyData:
 
     `raw`: frequencies are compared as they are, as under clamix's rules.
     """
-    type = leaders._made_as
+    type = made_as(leaders)
     if hasattr(new, "columns"):
         if leaders.coding is None:
             raise TypeError(
@@ -35,8 +43,8 @@ def like_fitted(new: Any, leaders: SymData, raw: bool) -> AnyData:
     elif isinstance(new := as_units(new), Mapping | list | tuple):
         new = create_symData(new, type)
     data = check_data(new)
-    given = data._template
-    if is_smoothed(given._made_as) != is_smoothed(type):
+    given = template_of(data)
+    if is_smoothed(made_as(given)) != is_smoothed(type):
         raise InputError(f"the new data has type {given.type}, but the fitted had {type}")
     rules = leaders._weight_rules or {}
     if not given._weight_rules and not all(rule.factors for rule in rules.values()):
@@ -45,17 +53,17 @@ def like_fitted(new: Any, leaders: SymData, raw: bool) -> AnyData:
             "get other clusters",
             remedy=("pass a SymData that was built with ", Argument("weights")),
         )
-    return data._mapped(_like, leaders, raw)
+    return mapped(data, _like, leaders, raw)
 
 
 def _like(data: SymData, fitted: SymData, raw: bool) -> SymData:
-    data, type = conformed(data, fitted, "the new data"), fitted._made_as
+    data, type = conformed(data, fitted, "the new data"), made_as(fitted)
     if (totals := data._totals) is None or data._of_clusters:
         return data
-    if raw and (data._made_as in FREQUENCY_TYPES) != (type in FREQUENCY_TYPES):
-        values = to_values(data._counts(), totals, data._layout, type)
+    if raw and (made_as(data) in FREQUENCY_TYPES) != (type in FREQUENCY_TYPES):
+        values = to_values(counts_of(data), totals, data._layout, type)
         data = replace(data, values=values, type=type, _former_type=None)
-    if data._weight_rules or not np.array_equal(data.weights, data._type_weights()):
+    if data._weight_rules or not np.array_equal(data.weights, weights_by_type(data)):
         return data  # it brings weights of its own
     weights = type_weights(totals, type)
     data, rules = replace(data, weights=weights), fitted._weight_rules

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._data.entry import in_memory
+from pyclamix._data.interface import in_memory
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours import forms, numbering, shapes
 from pyclamix._io.neighbours.forms import Network

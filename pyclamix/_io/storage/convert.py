@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data.building.encoding import Encoding
-from pyclamix._data.entry import in_memory
+from pyclamix._data.interface import in_memory
+from pyclamix._data.objects import stack
 from pyclamix._data.partitioned import PartitionedSymData
 from pyclamix._data.row_names import rows_numbered_by_r, with_row_names
-from pyclamix._data.symdata import SymData
+from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._data.symobject import SymObject
-from pyclamix._data.symobjects import SymObjects
 from pyclamix._io.rformat.parser import TOO_DEEP
 from pyclamix._io.rformat.values import MISSING_INTEGER, NULL, RValue, identical, integers, strings
 from pyclamix._io.rformat.writer import is_writable
@@ -43,7 +43,7 @@ _WRITERS: dict[type, Callable[[Any], RValue]] = {
     SymData: data.write_data,
     PartitionedSymData: lambda parts: data.write_data(in_memory(parts, "an R object")),
     SymObject: data.write_object,
-    SymObjects: lambda units: data.write_units(units._data),
+    SymObjects: lambda units: data.write_units(stack(units)),
     Encoding: data.write_encoding,
     Inertia: results.write_inertia,
     Stability: results.write_stability,

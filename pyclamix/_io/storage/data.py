@@ -13,14 +13,15 @@ import pandas as pd
 
 from pyclamix._data import coding
 from pyclamix._data.align import is_default
+from pyclamix._data.arrays import WeightRule
 from pyclamix._data.building.encoding import Encoding
 from pyclamix._data.counts import DATA_TYPES, to_counts
-from pyclamix._data.layout import Layout, Numbered, numbered
+from pyclamix._data.interface import are_leaders, layout_of
+from pyclamix._data.layout import Layout, Numbered, check_alpha, numbered
 from pyclamix._data.objects import check_values, renamed, stack
 from pyclamix._data.row_names import index_names
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
-from pyclamix._data.weights import WeightRule, check_alpha
 from pyclamix._io.rformat.values import (
     Records,
     RValue,
@@ -79,7 +80,7 @@ def read_units(value: RValue, units: RValue | None = None) -> SymData:
 def write_units(data: SymData) -> RValue:
     tables = [
         np.column_stack([data.values[:, columns], data.weights[:, v]])
-        for v, columns in enumerate(data._layout.slices)
+        for v, columns in enumerate(layout_of(data).slices)
     ]
     names = None if is_default(data.units) else strings(index_names(data.units))
     return RValue("list", Records(write_object(data.so), tables)).having(names=names)
@@ -125,11 +126,11 @@ def read_data(value: RValue, *, of_clusters: bool = False, made_in_r: bool = Fal
         data = renamed(data, labels)
     data = replace(
         data,
-        alpha=check_alpha(as_array(fields["alpha"]), data._layout),
+        alpha=check_alpha(as_array(fields["alpha"]), layout_of(data)),
         type=_type_of(data, fields["type"].data[0] if "type" in fields else None),
         _of_clusters=of_clusters or "of_clusters" in extras or _named_as_leaders(data),
     )
-    check_values(data, allow_nan=data._of_clusters)
+    check_values(data, allow_nan=are_leaders(data))
     kept = [name for name in _OF_THESE_UNITS if name in extras]
     if kept and extras["fingerprint"].data[0] != _fingerprint(data):
         if not made_in_r:
@@ -145,21 +146,21 @@ def read_data(value: RValue, *, of_clusters: bool = False, made_in_r: bool = Fal
 
 def _evident_totals(data: SymData) -> Floats | None:
     """The weights, where they must be the counts' totals. R users often overwrite them."""
-    if data._of_clusters or data.type not in ("pDist", "pDist.KT", "fDist"):
+    if are_leaders(data) or data.type not in ("pDist", "pDist.KT", "fDist"):
         return None
     if (data.weights == 1).all(axis=0).any():
         return None  # a variable's weights were set to 1
     if data.type == "pDist.KT":
-        counts = to_counts(data.values, data.weights, data._layout, data.type)
+        counts = to_counts(data.values, data.weights, layout_of(data), data.type)
         whole = np.allclose(counts, np.round(counts), rtol=1e-12, atol=1e-9)
-        if not (whole and np.allclose(data._layout.totals(counts), data.weights)):
+        if not (whole and np.allclose(layout_of(data).totals(counts), data.weights)):
             return None
     return data.weights
 
 
 def _with_unnamed(data: SymData, unnamed: RValue | None) -> SymData:
     """Mark the names that only stand for positions: the variables', then each one's categories."""
-    names = [data._layout.variables, *data._layout.categories]
+    names = [layout_of(data).variables, *layout_of(data).categories]
     if unnamed is None or len(unnamed.data) != len(names):
         return data
     marked = [
@@ -174,10 +175,10 @@ def _type_of(data: SymData, stated: str | None) -> str:
     if stated not in (None, *DATA_TYPES):
         return "fDist"  # what clamix makes of a misspelt type
     # clamix 0.1, which ended each variable in a category "NA", kept counts whatever the type.
-    old = stated == "pDist" and all(names[-1] == "NA" for names in data._layout.categories)
+    old = stated == "pDist" and all(names[-1] == "NA" for names in layout_of(data).categories)
     if stated is not None and not old:
         return stated
-    totals = data._layout.totals(data.values)
+    totals = layout_of(data).totals(data.values)
     if np.allclose(totals, 1):
         return "pDist"
     return "gDist" if stated is None or np.allclose(totals, data.weights) else stated
@@ -204,8 +205,10 @@ def write_data(data: SymData) -> RValue:
     }
     if data.coding and (slots := coding.slots_to_json(data.coding)):
         kept["slots"] = strings(slots)
-    unnamed = [isinstance(x, Numbered) for x in (data._layout.variables, *data._layout.categories)]
-    flagged = data._of_clusters and not _named_as_leaders(data)
+    unnamed = [
+        isinstance(x, Numbered) for x in (layout_of(data).variables, *layout_of(data).categories)
+    ]
+    flagged = are_leaders(data) and not _named_as_leaders(data)
     return with_extras(
         named_list(fields).having(class_=strings("symData")),
         version=1,

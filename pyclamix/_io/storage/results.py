@@ -10,7 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.groups import Groups
+from pyclamix._data.arrays import take
+from pyclamix._data.interface import layout_of
 from pyclamix._data.layout import numbered
+from pyclamix._data.objects import stack
 from pyclamix._data.row_names import index_names
 from pyclamix._data.symdata import SymData
 from pyclamix._io.rformat.values import (
@@ -28,7 +31,8 @@ from pyclamix._io.rformat.writer import is_writable
 from pyclamix._io.storage import plain
 from pyclamix._io.storage.data import read_data, read_units, write_data, write_units
 from pyclamix._io.storage.extras import extras_of, with_extras
-from pyclamix._results.clusters import Best, ClusterResult, Restart, Settings
+from pyclamix._results.clusters import ClusterResult, details_of
+from pyclamix._results.details import Best, Details, Restart, Settings
 from pyclamix._results.evidence.findings import Evidence, Gaps, Sampling
 from pyclamix._results.inertia import Inertia
 from pyclamix._results.leaders import LeadersResult
@@ -105,7 +109,7 @@ def _read_call(value: RValue) -> str:
 
 def _has_template(data: SymData) -> bool:
     """Whether a tree's leaders have more to them than R's list of symObjects says."""
-    named = any(names != numbered("", len(names)) for names in data._layout.categories)
+    named = any(names != numbered("", len(names)) for names in layout_of(data).categories)
     equal_alpha = (data.alpha == 1 / len(data.alpha)).all()
     return named or data.type != "gDist" or not equal_alpha or data.coding is not None
 
@@ -120,7 +124,7 @@ def read_tree(value: RValue) -> Tree:
         data = replace(read_units(fields["leaders"]), _of_clusters=True)
         if "template" in extras:
             like = read_data(extras["template"])
-            if np.array_equal(like._layout.sizes, data._layout.sizes):
+            if np.array_equal(layout_of(like).sizes, layout_of(data).sizes):
                 data = replace(like, values=data.values, weights=data.weights, units=data.units)
         leaders = data.SOs
     tree = Tree(
@@ -154,9 +158,9 @@ def write_tree(tree: Tree) -> RValue:
     if isinstance(tree.call, _Call):
         fields["call"], extras["call"] = tree.call.value, None
     if tree.leaders is not None:
-        fields["leaders"] = write_units(tree.leaders._data)
-    if tree.leaders is not None and _has_template(tree.leaders._data):
-        extras["template"] = write_data(tree.leaders._data._take(slice(1)))
+        fields["leaders"] = write_units(stack(tree.leaders))
+    if tree.leaders is not None and _has_template(stack(tree.leaders)):
+        extras["template"] = write_data(take(stack(tree.leaders), slice(1)))
     value = named_list(fields).having(class_=strings("hclust"))
     return with_extras(value, 1, units=plain.index_extra(units), **extras)
 
@@ -223,19 +227,21 @@ def read_clusters(value: RValue) -> ClusterResult:
     searched = [_read_best(x.fields, leaf_of_unit.index) for x in _items(extras, "searched")]
     restarts = [Restart(*map(_whole, x.data)) for x in _items(extras, "restarts")]
     settings = extras.get("settings")
+    details = Details(
+        leaves,
+        leaf_of_unit,
+        settings=None if settings is None else Settings(**json.loads(settings.data[0])),
+        leaf_units=read_data(extras["leaf_units"]) if "leaf_units" in extras else None,
+        restarts=tuple(restarts),
+        searched={len(best.tree.order): best for best in searched} or None,
+        evidence=_read_evidence(extras["evidence"]) if "evidence" in extras else None,
+        **_read_optional(extras, "chosen", "borderline"),
+    )
     return ClusterResult(
         tree=read_tree(fields["tree"]),
         fit=read_fit(fields["fit"]) if "fit" in fields else None,
         cuts=plain.read_frame(fields["cuts"], [], "cuts"),
-        _leaves=leaves,
-        _leaf_of_unit=leaf_of_unit,
-        _units=read_data(extras["leaf_units"]) if "leaf_units" in extras else None,
-        _settings=None if settings is None else Settings(**json.loads(settings.data[0])),
-        _chosen=_read_optional(extras, "chosen").get("chosen"),
-        _borderline=_read_optional(extras, "borderline").get("borderline"),
-        _restarts=tuple(restarts),
-        _evidence=_read_evidence(extras["evidence"]) if "evidence" in extras else None,
-        _searched={len(best.tree.order): best for best in searched} or None,
+        _details=details,
         **_read_optional(fields, "k"),
         **_read_optional(extras, "type", "rules", "method"),
     )
@@ -250,7 +256,8 @@ def _as_list(items: list[RValue]) -> RValue | None:
 
 
 def write_clusters(result: ClusterResult) -> RValue:
-    if not isinstance(result._leaf_of_unit, pd.Series):
+    details = details_of(result)
+    if not isinstance(details.leaf_of_unit, pd.Series):
         raise TypeError(
             "the labels of partitioned data do not go into one R object: store result.tree and "
             "result.leaders, and write the labels with result.labels.to_parquet"
@@ -263,7 +270,7 @@ def write_clusters(result: ClusterResult) -> RValue:
         "fit": NULL if result.fit is None else write_fit(result.fit),
         "cuts": plain.write_frame(result.cuts),
     }
-    settings, by_paper = result._settings, result.method == "paper"
+    settings, by_paper = details.settings, result.method == "paper"
     return with_extras(
         named_list(fields).having(class_=strings(CLUSTERS_CLASS)),
         version=1 if by_paper and not result.connected else 2,
@@ -271,13 +278,13 @@ def write_clusters(result: ClusterResult) -> RValue:
         rules=strings(result.rules),
         method=None if by_paper else strings(result.method),
         settings=None if settings is None else strings(json.dumps(settings._asdict())),
-        chosen=_optional(result._chosen),
-        borderline=_optional(result._borderline),
-        evidence=result._evidence and _write_evidence(result._evidence),
-        leaf_units=None if result._units is None else write_data(result._units),
-        restarts=_as_list([RValue("list", list(map(integers, x))) for x in result._restarts]),
-        searched=_as_list([_write_best(best) for best in (result._searched or {}).values()]),
-        **_write_leaves(result._leaves, result._leaf_of_unit),
+        chosen=_optional(details.chosen),
+        borderline=_optional(details.borderline),
+        evidence=details.evidence and _write_evidence(details.evidence),
+        leaf_units=None if details.leaf_units is None else write_data(details.leaf_units),
+        restarts=_as_list([RValue("list", list(map(integers, x))) for x in details.restarts]),
+        searched=_as_list([_write_best(best) for best in (details.searched or {}).values()]),
+        **_write_leaves(details.leaves, details.leaf_of_unit),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from pyclamix._data.building.create import create_symData
 from pyclamix._data.building.names import clean
 from pyclamix._data.building.titles import Titles
+from pyclamix._data.counts import made_as, weights_by_type
 from pyclamix._data.symdata import SymData
 from pyclamix._io.sheets.sheet import from_frame
 from pyclamix._io.tables import where
@@ -50,6 +51,6 @@ def _with_columns(data: SymData, source: str, columns: Any) -> SymData:
     kept = {name: table.iloc[:, among(list(table))] for name, table in tables.items()}
     if data._totals is None or data.category_weights is not None:
         raise InputError(f"{source} lacks its totals, or has weights by category")
-    own = not np.array_equal(data.weights, data._type_weights())
+    own = not np.array_equal(data.weights, weights_by_type(data))
     weights = dict(zip(data.variables, data.weights.T, strict=True)) if own else None
-    return create_symData(kept, data._made_as, data.alpha, weights=weights, drop_empty=True)
+    return create_symData(kept, made_as(data), data.alpha, weights=weights, drop_empty=True)

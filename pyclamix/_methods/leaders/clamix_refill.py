@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyclamix._criterion.block import Block, ScreenedBlock
+from pyclamix._data.arrays import take
 from pyclamix._data.shards import LocalShards
 from pyclamix._utils.arrays import Flags, Floats, Ints, Labels
 
@@ -44,7 +45,7 @@ def _find_sets(block: ScreenedBlock) -> _Sets:
     alone = ~((share > 0) & alike.all(axis=1) & (x.take(head, axis=0) == x).all(axis=1))
     head[alone], share[alone] = rows[alone], 1.0
     is_head = head == rows
-    data = block.data._take(rows[is_head])
+    data = take(block.data, rows[is_head])
     representatives = ScreenedBlock(data, 0, block.dissimilarity, block.leader_zeros)
     return _Sets(representatives, rows[is_head], (np.cumsum(is_head) - 1)[head], share)
 

@@ -13,11 +13,12 @@ import numpy as np
 from pyclamix._criterion import departures
 from pyclamix._criterion.block import Block, Errors, ScreenedBlock
 from pyclamix._criterion.dissimilarity import Dissimilarity
+from pyclamix._criterion.labels import sizes_of
 from pyclamix._data.shards import LocalShards, Shards
 from pyclamix._kernels.sums import add_clamix_sums
 from pyclamix._methods.leaders.clamix_refill import Refiller
 from pyclamix._methods.leaders.run import Monitor, Run
-from pyclamix._utils.arrays import Floats, Ints, Labels
+from pyclamix._utils.arrays import Floats, Labels
 
 
 def leaders_of(
@@ -42,55 +43,51 @@ def _assign(block: ScreenedBlock, leaders: Floats) -> tuple[Labels, Errors]:
     return labels, block.errors(labels, leaders)
 
 
-def _sizes(labels: list[Labels], count: int) -> Ints:
-    return np.asarray(sum(np.bincount(own, minlength=count) for own in labels))
-
-
 def run(
     blocks: Shards[ScreenedBlock],
     start: Shards[Labels],
     count: int,
     dissimilarity: Dissimilarity,
-    stabil: float,
     monitor: Monitor,
 ) -> Run:
     assert isinstance(blocks, LocalShards) and isinstance(start, LocalShards)
-    labels, found = start.values, []
     refiller = cache(partial(Refiller, blocks))  # most runs never need one
-    if not (sizes := _sizes(labels, count)).all():
+    labels = start.values
+    sizes = sizes_of(start, count)
+    departed = []
+    if not sizes.all():
         compared = dissimilarity.compared(*leaders_of(blocks.values, labels, count))
         labels = refiller().refill(labels, compared, sizes, known=sizes > 0)
-        found.append(departures.EMPTY_CLUSTER)
+        departed = [departures.EMPTY_CLUSTER]
 
     best, last, seen = None, None, set()
-    for step in range(1, monitor.max_iter + 1):
+    step = 0
+    while True:
+        step += 1
         leaders, weights = leaders_of(blocks.values, labels, count)
         compared = dissimilarity.compared(leaders, weights)
         assigned, parts = blocks.exchange(_assign, compared)
         assert isinstance(assigned, LocalShards)
-        errors, sizes = Errors.of_parts(parts), _sizes(assigned.values, count)
+        errors, sizes = Errors.of_parts(parts), sizes_of(assigned, count)
         monitor.show(step, sizes, partial(Errors.of_parts, parts))
-        if not sizes.all() and not found:
-            found.append(departures.EMPTY_CLUSTER)
-
-        current = Run(assigned, leaders, errors, step, weights=weights)
+        if not sizes.all():
+            departed = [departures.EMPTY_CLUSTER]
         units_moved = not all(map(np.array_equal, labels, assigned.values))
-        current.departures = [*found, departures.LAGGING] if units_moved else found
-        if best is None or current.criterion < best.criterion:
-            best = current
-        settled = last is not None and has_settled(last.errors.p, errors.p, stabil)
+        current = Run(assigned, leaders, errors, step, weights=weights)
+        current.departures = departed + [departures.LAGGING] * units_moved
+        best = min(best or current, current, key=lambda run: run.criterion)
+
+        settled = last is not None and has_settled(last.p, errors.p, monitor.options.stabil)
         verdict = monitor.verdict(step, settled)
+        if verdict is not None:
+            gave_up = verdict and step == monitor.options.max_iter
+            return replace(best if gave_up else current, steps=step, trouble=verdict)
         # The leaders decide all that follows, so meeting them again means an endless cycle.
         state = hash(leaders.tobytes() + weights.tobytes())
-        if verdict is None and state in seen and not monitor.interact:
-            return replace(
-                best, steps=step, trouble="it cycles; this is its best step", cycles=True
-            )
-        if verdict is not None:
-            chosen = best if verdict and step == monitor.max_iter else current
-            return replace(chosen, steps=step, trouble=verdict)
+        if state in seen and not monitor.interact:
+            trouble = "it cycles; this is its best step"
+            return replace(best, steps=step, trouble=trouble, cycles=True)
         seen.add(state)
-        last, labels = current, assigned.values
+        last, labels = errors, assigned.values
         if not sizes.all():
             labels = refiller().refill(labels, compared, sizes, known=np.ones(count, bool))
-    raise AssertionError("the monitor ends a run at max_iter")

@@ -1,13 +1,28 @@
 """What one run of the leaders method returns, and how it talks to the user meanwhile."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from pyclamix._criterion.block import Errors
 from pyclamix._data.shards import Shards
 from pyclamix._utils.arrays import Floats, Ints, Labels
+
+SAME_CRITERION = 1e-12  # criteria within this relative difference differ only by rounding
+
+
+class Options(NamedTuple):
+    """The arguments of `leaderSO` that steer its runs."""
+
+    n_init: int
+    max_iter: int
+    stabil: float = 1e-6
+    report: bool = False
+    interact: bool = False
 
 
 @dataclass
@@ -28,20 +43,22 @@ class Run:
         return float(self.errors.p.sum())
 
 
-@dataclass
 class Monitor:
-    """Prints the steps of one run, and decides when it has gone on long enough."""
+    """Prints the steps of a run, and decides when it has gone on long enough."""
 
-    max_iter: int
-    report: bool
-    interact: bool
-    tick: Callable[[int], None]
-    _granted: int = 1  # the last step that the user has asked for at the prompt
-    _radius: Floats | float = 0.0  # of the step before
+    def __init__(self, options: Options, note: Callable[[str], None]) -> None:
+        """`note` puts a text beside the progress bar."""
+        self.options, self._note = options, note
+        self.restart()
+
+    def restart(self) -> None:
+        self.interact = self.options.interact
+        self._granted = 1  # the last step that the user has asked for at the prompt
+        self._radius: Floats | float = 0.0  # of the step before
 
     def show(self, step: int, sizes: Ints, errors: Callable[[], Errors]) -> None:
-        self.tick(step)
-        if not self.report:
+        self._note(f"step {step}")
+        if not self.options.report:
             return
         found = errors()
         print(f"Step {step}")
@@ -59,11 +76,11 @@ class Monitor:
         """None to go on. Otherwise why the run ends unsettled, or "" if it has settled."""
         if self.interact and step >= self._granted:
             self._granted = step + self._ask()
-        if self.interact and step >= self._granted:
+        if self.interact and step >= self._granted:  # no further steps were asked for
             return "" if settled else "it was stopped at the prompt"
-        if settled and (not self.interact or step >= self.max_iter):
-            return ""
-        return f"it reached max_iter={self.max_iter}" if step >= self.max_iter else None
+        if step >= self.options.max_iter:
+            return "" if settled else f"it reached max_iter={self.options.max_iter}"
+        return "" if settled and not self.interact else None
 
     def _ask(self) -> int:
         while True:

@@ -19,8 +19,9 @@ import numpy as np
 from pyclamix._criterion.block import Block
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._criterion.nearest import smooth_zeros
+from pyclamix._data.arrays import concatenate, take
 from pyclamix._data.shards import Shards
-from pyclamix._data.symdata import SymData, concatenate
+from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders.paper_rules import Partition
 from pyclamix._utils.arrays import Floats, Ints
 
@@ -60,7 +61,7 @@ def _draw(
 def _sampled(block: Block, drawn: _Drawn, threshold: float) -> tuple[SymData, Floats]:
     """The units above the threshold, and how many units each stands for."""
     above = drawn.priority > threshold
-    return block.data._take(drawn.rows[above]), np.maximum(1, threshold / drawn.importance[above])
+    return take(block.data, drawn.rows[above]), np.maximum(1, threshold / drawn.importance[above])
 
 
 class Seeder:
@@ -86,22 +87,22 @@ class Seeder:
         parts, multiplicity = zip(*blocks.collect(_sampled, drawn, threshold), strict=True)
         self._sample = Block(concatenate(parts), 0, dissimilarity)
         self._multiplicity = np.concatenate(multiplicity)
-        self._seeds = smooth_zeros(self._sample.units.x, overall, dissimilarity)
+        self.candidates = smooth_zeros(self._sample.units.x, overall, dissimilarity)
 
     def draw(self) -> Floats:
         """(count, K). Each seed is the best of a few, drawn in proportion to their cost."""
         trials = 2 + int(np.log(self._count))
         chosen: list[int] = []
-        cost = np.full(len(self._seeds), np.inf)
+        cost = np.full(len(self.candidates), np.inf)
         for _ in range(self._count):
             odds = cost if chosen else _weights(self._sample) * self._multiplicity
             running = np.cumsum(odds if 0 < odds.sum() < np.inf else np.ones(len(odds)))
             draws = self._generator.random(trials if chosen else 1) * running[-1]
             tried = np.minimum(np.searchsorted(running, draws, side="right"), len(odds) - 1)
             costs = np.minimum(
-                cost, self._sample.distances(self._seeds[tried]) * self._multiplicity
+                cost, self._sample.distances(self.candidates[tried]) * self._multiplicity
             )
             best = int(np.argmin(costs.sum(axis=1)))
             chosen.append(tried[best])
             cost = costs[best]
-        return self._seeds[chosen]
+        return self.candidates[chosen]

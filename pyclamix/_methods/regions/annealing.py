@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,13 @@ from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours.graph import Graph
 from pyclamix._kernels.anneal import Area, Costs, Regions, anneal
 from pyclamix._methods.regions import periods
-from pyclamix._methods.search.driver import SEARCHES
-from pyclamix._methods.search.summary import as_items
+from pyclamix._methods.regions.demands import Demands
+from pyclamix._methods.search.items import as_items, values_and_weights
+from pyclamix._methods.search.searcher import SEARCHES, search_count
+from pyclamix._results.tree import Tree, cut_merges
 from pyclamix._utils import limits
-from pyclamix._utils.arrays import Floats, Ints, aligned_zeros
+from pyclamix._utils.arrays import Ints, aligned_zeros
+from pyclamix._utils.errors import Argument, InputError
 from pyclamix._utils.progress import progress
 from pyclamix._utils.threads import parallel_map
 
@@ -33,25 +36,18 @@ _HOTTEST, _FROZEN, _COLDEST = (1.5, 1.0, 2.0, 0.5), 0.08, 0.002
 _STAGES, _LAST_STAGES = 90, 10
 
 
-class Floors(NamedTuple):
-    """What each region must have, of any number of amounts."""
-
-    amounts: Floats  # (n, floors) each unit's
-    least: Floats  # (floors,) all positive
-
-    def are_met(self, labels: Ints) -> bool:
-        totals = (np.bincount(labels, amount).min() for amount in self.amounts.T)
-        return all(total >= least for total, least in zip(totals, self.least, strict=True))
-
-
 class _Search:
     """One run of annealing, a stage at a time. It keeps the best regions that meet the floors."""
 
     def __init__(
-        self, area: Area, start: Ints, border: float, total: float, seed: int, turn: int
+        self, area: Area, start: Ints, demands: Demands, total: float, seed: int, turn: int
     ) -> None:
-        (n, _, width), k, floors = area.table.shape, int(start.max()) + 1, len(area.floors)
-        self._area, self._floors, self._border = area, Floors(area.amounts, area.floors), border
+        """`start` numbers k connected clusters from 0, and `total` is the data's inertia."""
+        n, _, width = area.table.shape
+        k, floors = demands.k, len(demands.floors)
+        self._area, self._demands = area, demands
+        pairs = area.start[-1] // 2
+        self._border = float(demands.compactness * total / pairs)  # the cost of a pair across one
         self._regions = Regions(
             labels=start.copy(),
             foreign=np.empty(n, np.int64),
@@ -70,19 +66,18 @@ class _Search:
         )
         self.objective, self.labels = np.inf, start
         self._least_gain = 1e-12 * total
-        at_start = self._run(0.0, 0.0, 0, 0)
+        at_start = self._run(0.0, 0.0, 0, 0)  # without work, this only adds up the objective
         scale = max(at_start, 1e-6 * total) / n
-        self._shortfall = 0.02 * total / k
-        self._forbidding = 1e15 * total
+        self._shortfall = 0.02 * total / k  # the penalty for missing a floor, at first
+        self._forbidding = 1e15 * total  # a penalty that no gain makes up for
         cooling = np.geomspace(_HOTTEST[turn % len(_HOTTEST)], _FROZEN, _STAGES, endpoint=False)
-        self._temperatures = scale * np.append(
-            cooling, np.geomspace(_FROZEN, _COLDEST, _LAST_STAGES)
-        )
+        freezing = np.geomspace(_FROZEN, _COLDEST, _LAST_STAGES)
+        self._temperatures = scale * np.append(cooling, freezing)
 
     def _run(self, temperature: float, shortfall: float, splitting: float, moving: float) -> float:
         costs = Costs(float(temperature), self._border, shortfall, self._least_gain)
         objective = anneal(self._area, self._regions, costs, (int(splitting), int(moving), _REACH))
-        self._feasible = self._floors.are_met(self._regions.labels)
+        self._feasible = self._demands.are_met(self._regions.labels)
         if self._feasible and objective < self.objective:
             self.objective, self.labels = objective, self._regions.labels.copy()
         return objective
@@ -106,44 +101,54 @@ def search(
     data: SymData,
     dissimilarity: Dissimilarity,
     graph: Graph,
-    start: Ints,
-    total: float,
-    floors: Floors,
-    compactness: float,
+    tree: Tree,
+    demands: Demands,
     effort: float,
     seed: int,
-) -> tuple[Ints | None, int, int]:
-    """The best labels if any meet the floors, how many searches ended at them, and of how many.
+) -> tuple[Ints, int, int]:
+    """The best labels from 0, how many searches ended at them, and of how many.
 
-    `start` numbers k connected clusters from 0, and `total` is the data's inertia. A single
-    search is an exact one.
+    The searches start at the cut of the constrained `tree`. A single search is an exact one.
     """
-    n, k, searches = len(data), int(start.max()) + 1, max(2, round(SEARCHES * effort))
+    n, k = len(data), demands.k
     needed = 8 * n * (data.values.shape[1] + 8) * (16 + 2 * SEARCHES)
     limits.check_memory(needed, f"a search among {n:,} units", "use fewer units or categories")
-    each = np.arange(n, dtype=np.int32)
-    x, e = dissimilarity.from_sums(Block(data, 0, dissimilarity).moments(each, n))
-    items = as_items(x, e * dissimilarity.layout.spread(data.alpha), dissimilarity)
-    if (path := graph.path()) is not None and periods.is_affordable(items, k, effort):
-        return periods.divide(items, path, k, *floors), 1, 1
-    area = Area(items.table, items.groups, *graph.adjacency(), *floors)
-    border = compactness * total / len(graph.pairs)
-    work = (
-        float(np.clip(_WORK_PER_UNIT * n, _LEAST_WORK, _MOST_WORK)) * effort * SEARCHES / searches
-    )
+    sums = Block(data, 0, dissimilarity).moments(np.arange(n, dtype=np.int32), n)
+    items = as_items(*values_and_weights(sums, dissimilarity), dissimilarity)
+    path = graph.path()
+    if path is not None and periods.is_affordable(items, k, effort):
+        return periods.divide(items, path, demands), 1, 1
 
-    ends, stages = [], _STAGES + _LAST_STAGES
-    with progress("regions", -(-searches // SEARCHES) * stages, "stage") as show:
-        for first in range(0, searches, SEARCHES):
-            turns = range(first, min(first + SEARCHES, searches))
-            runs = [_Search(area, start, border, total, seed, turn) for turn in turns]
-            for stage in range(stages):
-                parallel_map(partial(_Search.cool, stage=stage, work=work), runs)
-                show(first // SEARCHES * stages + stage + 1)
-            parallel_map(partial(_Search.settle, work=work), runs)
-            ends += [(run.objective, pd.factorize(run.labels)[0]) for run in runs]
+    area = Area(items.table, items.groups, *graph.adjacency(), demands.amounts, demands.floors)
+    total = float(tree.height.sum()) or 1.0
+    new_search = partial(_Search, area, cut_merges(tree.merge, k), demands, total, seed)
+    searches = search_count(effort)
+    work = float(np.clip(_WORK_PER_UNIT * n, _LEAST_WORK, _MOST_WORK))
+    ends = _anneal(new_search, searches, work * effort * SEARCHES / searches)
     objective, best = min(ends, key=lambda end: end[0])
+    if np.isinf(objective):
+        raise InputError(
+            f"found no {k:,} connected clusters that all reach the floor, and there may be none",
+            remedy=("lower the floor or ", Argument("k"), ", or raise ", Argument("effort")),
+        )
     inside = graph.pairs[best[graph.pairs[:, 0]] == best[graph.pairs[:, 1]]]
     assert len(np.unique(Graph(n, inside).components())) == k, "a region came apart"
-    hits = sum(np.array_equal(labels, best) for _, labels in ends)
-    return (best if objective < np.inf else None), hits, searches
+    found = sum(np.array_equal(labels, best) for _, labels in ends)
+    return best, found, searches
+
+
+def _anneal(
+    new_search: Callable[[int], _Search], searches: int, work: float
+) -> list[tuple[float, Ints]]:
+    """Each search's objective and labels. They run in batches, which bounds their memory."""
+    ends = []
+    batches, stages = range(0, searches, SEARCHES), _STAGES + _LAST_STAGES
+    with progress("regions", len(batches) * stages, "stage") as show:
+        for done, first in enumerate(batches):
+            batch = [new_search(turn) for turn in range(first, min(first + SEARCHES, searches))]
+            for stage in range(stages):
+                parallel_map(partial(_Search.cool, stage=stage, work=work), batch)
+                show(done * stages + stage + 1)
+            parallel_map(partial(_Search.settle, work=work), batch)
+            ends += [(one.objective, pd.factorize(one.labels)[0]) for one in batch]
+    return ends

@@ -22,6 +22,7 @@ from pyclamix._kernels import transfer
 from pyclamix._kernels.items import WEIGHT, Items
 from pyclamix._kernels.lanes import WIDE
 from pyclamix._kernels.transfer import State, Tiles
+from pyclamix._methods.leaders.run import SAME_CRITERION
 from pyclamix._utils.arrays import Floats, Ints, aligned_zeros
 
 _MOVES = 0.25  # the share of mutations that move a cluster
@@ -39,7 +40,7 @@ class Solution(NamedTuple):
         return bool(len(pairs) == self.labels.max() + 1)
 
     def beats(self, other: Solution) -> bool:
-        return self.criterion < other.criterion * (1 - 1e-12)
+        return self.criterion < other.criterion * (1 - SAME_CRITERION)
 
 
 class Budget(NamedTuple):

@@ -2,56 +2,30 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from pyclamix._criterion import departures
 from pyclamix._criterion.block import blocks_of, count_distinct
 from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._criterion.groups import Groups
-from pyclamix._criterion.labels import renumber
+from pyclamix._criterion.groups import Groups, cluster_names
 from pyclamix._criterion.nearest import Targets, has_weightless
+from pyclamix._data.interface import offsets_of, public_labels, renumber
 from pyclamix._data.partitioned import AnyData
-from pyclamix._data.shards import LocalShards, Shards
+from pyclamix._data.shards import Shards
 from pyclamix._methods.leaders.driver import report_trouble
-from pyclamix._methods.search.driver import Outcome, Searcher
+from pyclamix._methods.search.searcher import Outcome, Searcher
 from pyclamix._methods.tree import driver
 from pyclamix._results import cuts
-from pyclamix._results.clusters import Best, ClusterResult, Settings, numbered_leaves
-from pyclamix._results.cuts import MOST_CLUSTERS, choose, scree_ratios
+from pyclamix._results.clusters import ClusterResult, cut_at, new_result, with_details
+from pyclamix._results.details import Best, Details, Settings
 from pyclamix._results.sample import count_weighted
+from pyclamix._results.tree import numbered_leaves
 from pyclamix._utils.arrays import Ints, Labels
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.rng import RandomState, stream_for
-
-
-def _first_positions(labels: Labels, offset: int, k: int) -> Ints:
-    first = np.full(k, np.iinfo(np.int64).max)
-    found = pd.Series(labels).drop_duplicates()
-    first[found.to_numpy()] = offset + found.index
-    return first
-
-
-def _by_first_unit(labels: Shards[Labels], data: AnyData, k: int) -> Shards[Labels]:
-    offsets = LocalShards([begin for begin, _ in data._bounds])
-    first = np.min(labels.collect(_first_positions, offsets, k), axis=0)
-    return labels.keep(renumber, np.argsort(np.argsort(first)).astype(np.int32))
-
-
-def describe(outcome: Outcome, k: int, data: AnyData, dissimilarity: Dissimilarity) -> Best:
-    """A partition as the leaves of a tree. Their order follows from the partition alone."""
-    labels, names = outcome.labels, pd.RangeIndex(1, k + 1, name="cluster")
-    blocks = blocks_of(data, dissimilarity)
-    if any(blocks.collect(has_weightless)):
-        leaders = Groups.of(data, labels, names, dissimilarity).leaders
-        labels = blocks.keep(Targets(leaders, dissimilarity).place_weightless, labels)
-    labels = _by_first_unit(labels, data, k)
-    leaves = Groups.of(data, labels, names, dissimilarity)
-    on_leaders = dissimilarity.on(leaves.leaders)
-    tree = numbered_leaves(driver.grow(leaves.leaders, on_leaders))
-    compact = labels.keep(np.asarray, np.min_scalar_type(-k - 1))
-    leaf_of_unit, on_summary = data._labels(compact, named=True), outcome.run is not None
-    return Best(tree, leaves, leaf_of_unit, outcome.found, outcome.searches, on_summary)
 
 
 def run(
@@ -61,44 +35,82 @@ def run(
     settings: Settings,
     random_state: RandomState,
 ) -> ClusterResult:
-    # The ratio of the last k needs the criterion of one more.
-    most, least = max(k or MOST_CLUSTERS + 1, 2), max(k or 2, 2)
+    if k is None:
+        least, most = 2, cuts.MOST_CLUSTERS + 1  # a k's scree ratio needs the criterion of k + 1
+    else:
+        least = most = max(k, 2)  # a result needs a tree, so one cluster is a cut of two
     generator = stream_for(random_state).generator()
-    searcher = Searcher(data, dissimilarity, most, settings.effort, generator)
-    # Units with equal values are different items if their weights differ by variable.
-    distinct = min(searcher.item_count, count_distinct(blocks_of(data, dissimilarity), most))
+    searcher = Searcher(data, dissimilarity, most, settings, generator)
+    blocks = blocks_of(data, dissimilarity)
+    # Items leave out the units without weight, but tell equal values apart by their weights.
+    distinct = min(searcher.item_count, count_distinct(blocks, most))
     if distinct < least:
         raise InputError(
             f"the data needs at least {least} distinct units with weight, but there are {distinct}"
         )
-    outcomes = searcher.find(range(least, min(most, distinct) + 1), settings.max_iter)
-    searched = {j: describe(outcome, j, data, dissimilarity) for j, outcome in outcomes.items()}
+    outcomes = searcher.find(range(least, distinct + 1))
+    if any(blocks.collect(has_weightless)):
+        outcomes = {j: _placing_weightless(x, data, dissimilarity) for j, x in outcomes.items()}
+    searched = {j: _described(x, data, dissimilarity) for j, x in outcomes.items()}
     departures.advise_on_zeros(data, dissimilarity)
 
-    first, chosen, weighted = searched[least], None, count_weighted(data)
-    if k is None:
-        total = first.leaves.total(dissimilarity)
-        criteria = np.array([total, *(best.leaves.errors.sum() for best in searched.values())])
-        ratios = scree_ratios(criteria, weighted)[:MOST_CLUSTERS]
-        searched.pop(most, None)
-        ks, falls = np.array(list(searched)), np.append(-np.diff(criteria), 0.0)
-        table = cuts.cut_table(ks, falls[ks - 2], falls[ks - 1], criteria[ks - 1], total, weighted)
-        table["scree_ratio"], chosen = ratios[1:], choose(ratios)
-    else:
-        table = cuts.candidate_cuts(first.tree, first.leaves, weighted, dissimilarity)
-    report_trouble(outcomes[chosen or least].run)
-    result = ClusterResult(  # for the first k that was searched; `cut` gives any other
-        k=least,
-        tree=first.tree,
-        fit=None,
-        cuts=table,
-        type=dissimilarity.type,
-        rules="paper",
-        _leaves=first.leaves,
-        _leaf_of_unit=first.leaf_of_unit,
-        method="best",
-        _settings=settings,
-        _chosen=chosen,
-        _searched=searched,
+    first = searched[least]
+    details = Details(first.leaves, first.leaf_of_unit, settings, searched=searched)
+    result = new_result(first.tree, dissimilarity, details)
+    result = (
+        _at_chosen_k(result, searched, data, dissimilarity)
+        if k is None
+        else cut_at(result, data, k)
     )
-    return result.cut(chosen or k or least)
+    report_trouble(outcomes[max(result.k, least)].run)
+    return result
+
+
+def _placing_weightless(outcome: Outcome, data: AnyData, dissimilarity: Dissimilarity) -> Outcome:
+    """The search leaves out the units without weight. They go to their nearest leader."""
+    leaders = Groups.of(data, outcome.labels, cluster_names(outcome.k), dissimilarity).leaders
+    place = Targets(leaders, dissimilarity).place_weightless
+    return outcome._replace(labels=blocks_of(data, dissimilarity).keep(place, outcome.labels))
+
+
+def _described(outcome: Outcome, data: AnyData, dissimilarity: Dissimilarity) -> Best:
+    """A partition as the leaves of a tree."""
+    labels = _numbered_by_first_unit(outcome.labels, data, outcome.k)
+    leaves = Groups.of(data, labels, cluster_names(outcome.k), dissimilarity)
+    tree = driver.grow(leaves.leaders, dissimilarity.on(leaves.leaders))
+    # A result keeps the labels of up to 14 partitions, so they get the least integer type.
+    compact = labels.keep(np.asarray, np.min_scalar_type(-outcome.k - 1))
+    return Best(
+        numbered_leaves(tree),
+        leaves,
+        public_labels(data, compact, named=True),
+        outcome.found,
+        outcome.searches,
+        on_summary=outcome.run is not None,
+    )
+
+
+def _first_positions(labels: Labels, offset: int, k: int) -> Ints:
+    first = np.full(k, np.iinfo(np.int64).max)
+    found = pd.Series(labels).drop_duplicates()
+    first[found.to_numpy()] = offset + found.index
+    return first
+
+
+def _numbered_by_first_unit(labels: Shards[Labels], data: AnyData, k: int) -> Shards[Labels]:
+    """So that all seeds that find one partition also number it alike."""
+    first = np.min(labels.collect(_first_positions, offsets_of(data), k), axis=0)
+    ranks = np.argsort(np.argsort(first))
+    return labels.keep(renumber, ranks.astype(np.int32))
+
+
+def _at_chosen_k(
+    result: ClusterResult, searched: dict[int, Best], data: AnyData, dissimilarity: Dissimilarity
+) -> ClusterResult:
+    """The result at the k that the scree test prefers, with the table that it went by."""
+    total = searched[2].leaves.total(dissimilarity)
+    criteria = np.array([total, *(best.leaves.errors.sum() for best in searched.values())])
+    table, chosen = cuts.scree_test(criteria, count_weighted(data))
+    candidates = {k: searched[k] for k in table.index.tolist()}
+    result = with_details(result, chosen=chosen, searched=candidates)
+    return replace(result, cuts=table).cut(chosen)

@@ -6,7 +6,8 @@ import numpy as np
 
 from pyclamix._criterion.block import Block, hash_rows
 from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._criterion.nearest import Targets, weightless
+from pyclamix._criterion.nearest import Targets
+from pyclamix._data.arrays import take, weightless
 from pyclamix._data.layout import Layout
 from pyclamix._data.symdata import SymData
 from pyclamix._kernels import agglomerate, formulas
@@ -115,7 +116,7 @@ def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
         block.units.raw[nearest],
         data.weights[nearest],
     )
-    rest = _merge(data._take(kept), dissimilarity)
+    rest = _merge(take(data, kept), dissimilarity)
     pairs: Any = zip(first, rest._replace(slots=kept[rest.slots]), strict=True)
     return Merges(*(np.concatenate(pair) for pair in pairs))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._criterion.nearest import weightless
+from pyclamix._data.arrays import weightless
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours.graph import Graph
 from pyclamix._kernels.agglomerate import Merges

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyclamix._criterion import departures
 from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._criterion.labels import as_leaders
+from pyclamix._data.arrays import as_leaders
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours.graph import Graph
 from pyclamix._kernels.agglomerate import Merges

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from pyclamix._data.counts import counts_of, knows_shares
+from pyclamix._data.interface import are_leaders, layout_of
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Flags, Floats
 
@@ -30,9 +32,9 @@ def _are_counts(table: Floats) -> bool:
 
 def counted(units: SymData) -> Flags:
     """(m,): whether each variable holds numbers of cases, and not shares or weighted counts."""
-    if units._of_clusters or not units._knows_shares:
+    if are_leaders(units) or not knows_shares(units):
         return np.zeros(len(units.variables), bool)
-    counts, slices = units._counts(), units._layout.slices
+    counts, slices = counts_of(units), layout_of(units).slices
     tables = (counts[units.weights[:, v] > 0, columns] for v, columns in enumerate(slices))
     return np.array([_are_counts(table) for table in tables])
 
@@ -73,9 +75,9 @@ def _guessed_steps(shares: Floats) -> Floats:
 
 def steps_of(units: SymData) -> Floats:
     """(n, m): how much a unit's shares change with one case. 0 where it has no weight."""
-    counts, steps = units._counts(), np.zeros(units.weights.shape)
+    counts, steps = counts_of(units), np.zeros(units.weights.shape)
     for v, known in enumerate(counted(units)):
-        table = counts[:, units._layout.slices[v]]
+        table = counts[:, layout_of(units).slices[v]]
         rows = (units.weights[:, v] > 0) & table.any(axis=1)
         totals = table[rows].sum(axis=1)
         if rows.any():

@@ -9,7 +9,8 @@ import pandas as pd
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._criterion.groups import Groups
-from pyclamix._criterion.nearest import weight_of
+from pyclamix._data.arrays import weight_of
+from pyclamix._data.interface import layout_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
@@ -101,7 +102,7 @@ def sampling_of(
 
 def _complete(units: SymData, points: Floats) -> Flags:
     """Which units have nearly all that matters. The others are put at the mean, often in a gap."""
-    by_variable = units._layout.totals((points**2).sum(axis=0))
+    by_variable = layout_of(units).totals((points**2).sum(axis=0))
     return np.asarray((units.weights == 0) @ by_variable <= 0.1 * by_variable.sum())
 
 
@@ -119,7 +120,7 @@ def find_gaps(
     wanted = sample.size_for(data, cells=10**6, least=2000, most=20_000)
     drawn = sample.draw(data, list(partitions.values()), Odds.even(wanted, all_sizes[0]))
     points = space.points(drawn.units)
-    steps = data._layout.spread(cases.steps_of(drawn.units)) * space.scale
+    steps = layout_of(data).spread(cases.steps_of(drawn.units)) * space.scale
     blur = _BLUR * steps * np.random.default_rng(0).standard_normal(points.shape)
     blur_share = float((blur**2).sum() / ((points**2).sum() or 1.0))
     rows = _complete(drawn.units, points)

@@ -21,7 +21,9 @@ import pandas as pd
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._criterion.groups import Groups
-from pyclamix._data.counts import to_values
+from pyclamix._data.arrays import take
+from pyclamix._data.counts import counts_of, made_as, to_values
+from pyclamix._data.interface import layout_of, parts_of, split_by_part
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
@@ -80,16 +82,16 @@ class Table(NamedTuple):
 
 
 def _tables(part: SymData, labels: Labels, kept: Flags) -> list[Table]:
-    counts, rows = part._counts(), kept[labels]
+    counts, rows = counts_of(part), kept[labels]
     return [
         Table.of(np.rint(counts[:, columns]), rows & (part.weights[:, v] > 0))
-        for v, columns in enumerate(part._layout.slices)
+        for v, columns in enumerate(layout_of(part).slices)
     ]
 
 
 def tables_of(data: AnyData, labels: Shards[Labels], kept: Flags) -> list[Table]:
     """By variable, of the units with weight in the clusters that are `kept`."""
-    by_part = data._parts.collect(_tables, labels, kept)
+    by_part = parts_of(data).collect(_tables, labels, kept)
     return [reduce(Table.joined, parts) for parts in zip(*by_part, strict=True)]
 
 
@@ -103,20 +105,20 @@ def simulated_inertia(sample: Sample, tables: list[Table], dissimilarity: Dissim
     generator, units, layout = np.random.default_rng(0), sample.units, dissimilarity.layout
     copies = -(-SIMULATED_CELLS // units.values.size)
     rows = np.tile(np.arange(len(units)), copies)
-    totals = np.rint(layout.totals(units._counts()) * (units.weights > 0))[rows]
+    totals = np.rint(layout.totals(counts_of(units)) * (units.weights > 0))[rows]
     counts = np.zeros((len(rows), layout.start[-1]))
     for v, (table, columns) in enumerate(zip(tables, layout.slices, strict=True)):
         if units.alpha[v] > 0 and table.rows:
             pooled = table.columns / table.columns.sum()
             counts[:, columns] = generator.multinomial(totals[:, v].astype(np.int64), pooled)
-    drawn, stands_for = units._take(rows), 1 / sample.chances[rows, None]
+    drawn, stands_for = take(units, rows), 1 / sample.chances[rows, None]
     cells = drawn.category_weights
     drawn = replace(
         drawn,
-        values=to_values(counts, totals, layout, units._made_as),
+        values=to_values(counts, totals, layout, made_as(units)),
         weights=drawn.weights * stands_for,
         category_weights=None if cells is None else cells * stands_for,
     )
-    copy_of_unit = drawn._split(np.repeat(np.arange(copies, dtype=np.int32), len(units)))
+    copy_of_unit = split_by_part(drawn, np.repeat(np.arange(copies, dtype=np.int32), len(units)))
     errors = Groups.of(drawn, copy_of_unit, pd.RangeIndex(copies), dissimilarity).errors
     return float(errors.sum() / copies)

@@ -7,10 +7,12 @@ from typing import Any, Literal
 import numpy as np
 
 from pyclamix._results.cuts import MOST_CLUSTERS
+from pyclamix._results.details import Best
 from pyclamix._results.evidence.findings import Gaps
 from pyclamix._utils.errors import Argument, Words
 from pyclamix._utils.wording import listing
 
+Result = Any  # a ClusterResult, whose module imports this one
 Structure = Literal["groups", "continuum", "noise", "unknown"]
 
 _CHOICE = "k is a choice and not a finding."
@@ -21,16 +23,16 @@ AGREED = 0.95  # an adjusted Rand index from which restarts differ in a few unit
 LEAST_UNITS, LEAST_IN_CLUSTER = 60, 10
 
 
-def on_seeds(result: Any) -> Words:
+def on_seeds(result: Result) -> Words:
     """Whether another seed would give the same clusters. Nothing if no chance was involved."""
-    if result.searches is not None:
-        return _on_searches(result)
+    if result._best is not None:
+        return _on_searches(result._best)
     if result.method == "best" and result.k > 1:
         leaves = len(result.tree.order)
         return f"This k was not searched: it is a cut of the tree on {leaves} clusters."
     if result.agreement is None or result.k == 1:
         return ()
-    others = len(result._restarts)
+    others = len(result._details.restarts)
     who = f"The other {others} restarts agree" if others > 1 else "The other restart agrees"
     index = "a mean adjusted Rand index" if others > 1 else "an adjusted Rand index"
     text = f"{who} with these clusters at {index} of {result.agreement:.2f}"
@@ -41,8 +43,8 @@ def on_seeds(result: Any) -> Words:
     return f"{text}, so they depend on the seed; use ", Argument("method", "best"), "."
 
 
-def _on_searches(result: Any) -> Words:
-    found, searches = result.found, result.searches
+def _on_searches(best: Best) -> Words:
+    found, searches = best.found, best.searches
     if searches == 1:
         return "This is the exact optimum, whatever the seed."
     if found == 0:
@@ -50,7 +52,7 @@ def _on_searches(result: Any) -> Words:
             f"A leaders run did better than all {searches} searches, which saw a summary of the "
             "units. Another seed may draw other borders."
         )
-    if result._best.on_summary:
+    if best.on_summary:
         return (
             f"{found} of {searches} searches ended at this partition, but they share one summary "
             "of the units. Another seed has another, and may draw other borders."
@@ -61,11 +63,12 @@ def _on_searches(result: Any) -> Words:
     return f"{text}, so another seed may give another; try a higher ", Argument("effort"), "."
 
 
-def on_sampling(result: Any) -> str:
+def on_sampling(result: Result) -> str:
     """Whether the units differ by more than sampling would make them."""
-    if result._evidence is None:
+    evidence = result._details.evidence
+    if evidence is None:
         return ""
-    finding, share, p_value = result._evidence.sampling
+    finding, share, p_value = evidence.sampling
     if finding == "no counts":
         return f"{_NOT_TESTED}: their numbers do not look like counts of cases."
     if finding == "too alike":
@@ -77,7 +80,7 @@ def on_sampling(result: Any) -> str:
     else:
         who = "The"
         if finding == "noise but for outliers":
-            who = f"Apart from the outliers at k = {result._evidence.k}, the"
+            who = f"Apart from the outliers at k = {evidence.k}, the"
         text = f"{who} units differ no more than samples of one distribution (p = {p_value:.2f})."
     return text if share is None else f"{text} Sampling alone would give {_part(share)}."
 
@@ -90,7 +93,7 @@ def _part(share: float) -> str:
     return f"about {share:.{1 if share < 0.03 else 0}%} of the inertia"
 
 
-def on_outliers(result: Any) -> str:
+def on_outliers(result: Result) -> str:
     if not (names := result.outliers):
         return ""
     if len(names) == 1:
@@ -101,8 +104,8 @@ def on_outliers(result: Any) -> str:
     )
 
 
-def structure(result: Any) -> Structure:
-    evidence = result._evidence
+def structure(result: Result) -> Structure:
+    evidence = result._details.evidence
     if evidence is None:
         return "unknown"
     if evidence.sampling.finding in ("noise", "noise but for outliers"):
@@ -112,14 +115,15 @@ def structure(result: Any) -> Structure:
     return "continuum" if evidence.gaps and not _doubt(result) else "unknown"
 
 
-def _doubt(result: Any) -> str:
+def _doubt(result: Result) -> str:
     """Why finding no gap does not show a continuum, if there is a reason."""
-    if result._evidence is None:
+    evidence = result._details.evidence
+    if evidence is None:
         return "this result was stored without its evidence"
-    if not result._evidence.gaps:
+    if not evidence.gaps:
         return "leaders do not show how densely their units lie"
-    chosen, share = result._evidence.gaps[0], result.noise_share
-    ratio = result.cuts.scree_ratio[result._chosen]
+    chosen, share = evidence.gaps[0], result.noise_share
+    ratio = result.cuts.scree_ratio[result._details.chosen]
     if chosen.units < LEAST_UNITS:
         return f"that takes {LEAST_UNITS} units with weight in all variables, and these are too few"
     if chosen.clusters < 2:
@@ -139,9 +143,9 @@ def _doubt(result: Any) -> str:
     return ""
 
 
-def on_k(result: Any) -> str:
+def on_k(result: Result) -> str:
     """Why this k, and whether its clusters are groups. Nothing if it was given."""
-    chosen = result._chosen
+    chosen, evidence = result._details.chosen, result._details.evidence
     if chosen is None:
         return ""
     if result.k != chosen:
@@ -152,26 +156,26 @@ def on_k(result: Any) -> str:
     if np.isnan(ratio):
         return f"There are too few units to compare numbers of clusters: {_CHOICE}"
     if verdict == "groups":
-        return _on_groups(ratio, result._evidence.gaps[0], result._evidence.gaps[-1])
+        return _on_groups(ratio, evidence.gaps[0], evidence.gaps[-1])
     prefers = f"The scree test prefers k = {chosen} ({_score(ratio)})"
     if verdict == "noise":
         return f"{prefers}, but it would name one for any noise: {_CHOICE}"
     if verdict == "continuum":
         return (
             f"{prefers}, but no gap parts these clusters, nor those of k = "
-            f"{result._evidence.gaps[-1].k}. At that scale the units are more a continuum than "
+            f"{evidence.gaps[-1].k}. At that scale the units are more a continuum than "
             f"groups: {_CHOICE}"
         )
     return f"{prefers}. It cannot tell groups from a continuum: {_doubt(result)}."
 
 
-def _on_jump(result: Any) -> str:
-    if result._chosen == 2:
+def _on_jump(result: Result) -> str:
+    if result.k == 2:
         return "The tree has no cut into more than 2 clusters that lowers the criterion."
-    if np.isnan(result.cuts.jump[result._chosen]):
+    if np.isnan(result.cuts.jump[result.k]):
         return f"As in the paper, k = 2 is skipped, which leaves only 3: {_CHOICE}"
     return (
-        f"The tree's height jumps most at k = {result._chosen} among 3 to "
+        f"The tree's height jumps most at k = {result.k} among 3 to "
         f"{result.cuts.jump.last_valid_index()}; as in the paper, k = 2 is skipped. This rule "
         "names a k whether or not the units form groups."
     )
