@@ -124,10 +124,11 @@ def test_empty_clusters_get_the_units_of_a_full_search(type, make, monkeypatch):
 def test_cutting_into_blocks_changes_nothing(rules, type, monkeypatch):
     data = cx.create_symData(made_up.households(3000, 1))
     whole = cx.leaderSO(data, 25, type=type, rules=rules, random_state=1)
-    bounds = property(
-        lambda d: [(0, 7), (7, 1100), (1100, len(d))] if len(d) > 1100 else [(0, len(d))]
-    )
-    monkeypatch.setattr("pyclamix._data.interface.bounds_of", lambda data: bounds)
+
+    def bounds(part):
+        return [(0, 7), (7, 1100), (1100, len(part))] if len(part) > 1100 else [(0, len(part))]
+
+    monkeypatch.setattr("pyclamix._data.interface.bounds_of", bounds)
     cut = cx.leaderSO(data, 25, type=type, rules=rules, random_state=1)
     assert np.array_equal(whole.clust, cut.clust)
     assert np.array_equal(whole.leaders_symData.values, cut.leaders_symData.values)
