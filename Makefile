@@ -3,13 +3,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test lint vignettes benchmarks docs record wheel-demo rpy2
+.PHONY: demo test test-fallback lint vignettes benchmarks docs record wheel-demo rpy2
 
 demo: .venv/base
 	$(BIN)/pyclamix demo
 
 test: rpy2
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+
+# The kernels' tests again, compiled as they would be if numba had moved its private parts.
+test-fallback: .venv/dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --fallback -m "not live and not base_r" \
+	$(patsubst %,tests/test_%.py,reference paper shortcuts constrained_tree search regions)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -1,5 +1,7 @@
 import os
+import sys
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import hypothesis
@@ -21,6 +23,18 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_addoption(parser):
+    help = "compile kernels as if numba had moved its private parts"
+    parser.addoption("--fallback", action="store_true", help=help)
+
+
+def pytest_configure(config):
+    if config.getoption("--fallback"):
+        sys.modules["pyclamix._kernels.compiler"] = None
+        with pytest.warns(cx.ClamixWarning, match="quick way of compiling fails"):
+            import_module("pyclamix._kernels.formulas")
 
 
 @cache

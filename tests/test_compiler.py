@@ -1,8 +1,9 @@
-"""What we rely on in numba's private parts. A failure here means that a new numba moved them."""
+"""Compiling: by numba's private parts, without them, and with a cache that is damaged."""
 
+import os
 import re
-from importlib import import_module
-from operator import attrgetter
+import subprocess
+import sys
 
 import numba
 import numpy as np
@@ -10,35 +11,109 @@ import pytest
 
 from tests.conftest import ROOT
 
-PRIVATE = {
-    "numba.core.caching": ["FunctionCache._load_overload", "FunctionCache._index_key"],
-    "numba.core.cgutils": ["get_or_insert_function", "unpack_tuple", "voidptr_t"],
-    "numba.core.codegen": [
-        "JITCodeLibrary._optimize_functions",
-        "JITCodeLibrary._optimize_final_module",
-        "JITCodeLibrary._finalize_final_module",
-        "JITCPUCodegen._module_pass_manager",
-    ],
-    "numba.core.compiler": ["CompilerBase.define_pipelines", "Flags.no_compile", "compile_extra"],
-    "numba.core.cpu": ["CPUTargetOptions._nrt"],
-    "numba.core.dispatcher": ["_FunctionCompiler.compile"],
-}
+# A later numba, as `compiler.py` would meet it: one of the names that it uses is not there.
+MOVED = """
+import pathlib, re, sys, types, pyclamix._kernels as package
+path = pathlib.Path(package.__file__).with_name("compiler.py")
+source, count = re.subn(r"\\b{name}\\b", "moved", path.read_text("utf-8"))
+assert count
+try:
+    package.compiler = sys.modules["pyclamix._kernels.compiler"] = types.ModuleType("compiler")
+    exec(source, vars(package.compiler))
+except ImportError:
+    del package.compiler
+    sys.modules["pyclamix._kernels.compiler"] = None
+"""
+NO_COMPILER = "import sys; sys.modules['pyclamix._kernels.compiler'] = None"
+NO_FOLDER = """
+import tempfile
+def refuse(*args, **kwargs): raise PermissionError
+tempfile.TemporaryFile = refuse  # as numba tries a folder; permissions do not bind root
+"""
+TWO_KERNELS = """
+import warnings
+with warnings.catch_warnings(record=True, action="always") as caught:
+    import numpy as np
+    from pyclamix._kernels import warmup
+    from pyclamix._kernels.summation import row_sums_like_r as kernel
+    from pyclamix._kernels.sums import combine
+    arguments = np.array([[1.0, 2.0**-53, 2.0**-53]]), np.array([0, 3]), np.zeros((1, 1))
+    with warmup.compiling((kernel, arguments)):
+        kernel(*arguments)
+    combine(sums := np.zeros((1, 2, 3, 1)), np.ones((1, 2, 3, 1)))
+assert arguments[2][0, 0] == 1 + 2.0**-52 and sums.ravel().tolist() == [2, 0, 1] * 2
+print(len(kernel.compiled.stats.cache_hits), *(w.message for w in caught), sep="\\n")
+"""
+
+
+def python(code, **environment):
+    variables = os.environ | {"NUMBA_NUM_THREADS": "1"} | environment
+    return subprocess.run(
+        [sys.executable, "-c", code], env=variables, cwd=ROOT, capture_output=True, text=True
+    )
+
+
+def two_kernels(before, cache):
+    """Whether the first was loaded from the cache, and the warnings."""
+    done = python(before + TWO_KERNELS, NUMBA_CACHE_DIR=str(cache))
+    assert done.returncode == 0, done.stderr
+    hits, *warnings = done.stdout.splitlines()
+    return hits == "1", warnings
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(module, name) for module, names in PRIVATE.items() for name in names]
+    "name",
+    [
+        "JITCodeLibrary",  # at the import
+        "infer_global",  # when a function is decorated
+        "_cache",
+        "_index_key",  # when a child process may be started
+        "_load_overload",  # when the cache is read
+        "_nrt",  # while compiling
+        "_module_pass_manager",
+    ],
 )
-def test_numba_still_has(module, name):
-    try:
-        attrgetter(name)(import_module(module))
-    except (AttributeError, ImportError):
-        pytest.fail(f"numba {numba.__version__} moved {module}.{name}: adapt _kernels/compiler.py")
+def test_a_private_name_that_moved_costs_one_warning(name, tmp_path):
+    _, (warning,) = two_kernels(MOVED.format(name=name), tmp_path)
+    assert f"numba {numba.__version__}" in warning and "Results are the same" in warning
 
 
-def test_one_file_uses_them():
+@pytest.mark.parametrize("before", ["", NO_COMPILER])
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_repaired(before, files, tmp_path):
+    two_kernels(before, tmp_path)
+    for file in tmp_path.rglob(files):
+        file.write_bytes(b"")
+    runs = [two_kernels(before, tmp_path) for _ in range(2)]
+    assert [(loaded, len(warnings)) for loaded, warnings in runs] == [
+        (False, bool(before)),
+        (True, bool(before)),
+    ]
+
+
+@pytest.mark.parametrize("before", ["", NO_COMPILER])
+def test_no_cache_folder_is_needed(before, tmp_path):
+    _, warnings = two_kernels(before + NO_FOLDER, tmp_path)
+    assert len(warnings) == bool(before) and not list(tmp_path.rglob("*.nb?"))
+
+
+def test_a_kernels_own_fault_is_not_blamed_on_numba():
+    from pyclamix._kernels.summation import row_sums_like_r
+
+    with pytest.raises(numba.TypingError):  # and no warning, which would be an error here
+        row_sums_like_r(1.0, 2.0, 3.0)
+
+
+def test_a_disabled_jit_is_named():
+    done = python("import pyclamix as cx; cx.create_symData([[[1, 3]]])", NUMBA_DISABLE_JIT="1")
+    assert "NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
+
+
+def test_one_file_uses_numbas_private_parts():
+    # numba's manual shows `create_struct_proxy`, in its example of an interval type.
+    private = re.compile(r"numba\.core(?!\.cgutils import create_struct_proxy\n)|\b_nrt\b")
     files = (ROOT / "pyclamix").rglob("*.py")
-    users = [f.name for f in files if re.search(r"numba\.core|\b_nrt\b", f.read_text("utf-8"))]
-    assert users == ["compiler.py"]
+    assert [f.name for f in files if private.search(f.read_text("utf-8"))] == ["compiler.py"]
 
 
 def test_a_called_function_is_compiled_only_for_the_rules_in_use():

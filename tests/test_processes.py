@@ -79,26 +79,6 @@ except KeyboardInterrupt:
     assert run(PRELUDE + code) == ["stopped"]
 
 
-SMALL = "import pyclamix as cx; print(cx.create_symData([[[1, 3]]]).weights[0, 0])"
-
-
-def test_it_runs_quietly_where_no_cache_folder_is_writable():
-    # Permissions do not bind root, so fail the way in which numba tries a folder.
-    refuse = (
-        "import tempfile\ndef no(*a, **k): raise PermissionError\ntempfile.TemporaryFile = no\n"
-    )
-    report = "\nprint(cx._kernels.summation.row_sums_like_r.stats.cache_path)"
-    assert run(refuse + SMALL + report) == ["4.0", "None"]
-
-
-def test_the_cache_is_used_and_may_be_damaged(tmp_path):
-    hits = SMALL + "; print(len(cx._kernels.summation.row_sums_like_r.stats.cache_hits))"
-    assert [run(hits, NUMBA_CACHE_DIR=str(tmp_path))[1] for _ in range(2)] == ["0", "1"]
-    for file in tmp_path.rglob("*.nb?"):
-        file.write_bytes(b"damaged")
-    assert run(hits, NUMBA_CACHE_DIR=str(tmp_path)) == ["4.0", "0"]
-
-
 WARM_UP = """
 import sys
 import numpy as np
@@ -110,7 +90,8 @@ arguments = np.array([[1.0, 3.0]]), np.array([0, 2]), np.zeros((1, 1))
 {before}
 with warmup.compiling((kernel, arguments)):
     {inside}
-print(arguments[2][0, 0], len(kernel.stats.cache_hits), *(c.returncode == 0 for c in children))
+loads = len(kernel.compiled.stats.cache_hits)
+print(arguments[2][0, 0], loads, *(c.returncode == 0 for c in children))
 """
 
 

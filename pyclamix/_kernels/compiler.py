@@ -1,35 +1,36 @@
-"""All that we use of numba's private parts, most of it to shorten compilation.
+"""All that we use of numba's private parts. `jit.py` does without this module if it fails.
 
-numba would optimise every function that a kernel calls and translate it to machine code, once
-for each kind of caller, and then do both again inside the kernel. Here such a function is only
-translated to LLVM's language, once per signature, and the kernel is optimised as a whole.
+It holds three shortcuts, and a shortcut must save a tenth of a run to be here:
+
+- numba would optimise every function that a kernel calls and translate it to machine code, once
+  for each kind of caller, and then do both again inside the kernel. Here such a function is only
+  translated to LLVM's language, once per signature, and the kernel is optimised as a whole.
+- The pipeline leaves out the passes that kernels do not need, and the code of the other rule set.
+- A cached kernel is loaded without importing numba's compiler, which shortens every later run.
 """
 
-import gc
 import inspect
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache, partial
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numba
 from llvmlite.binding import Linkage
 from numba import types
-from numba.core import cgutils, compiler, ir, ir_utils, typed_passes, untyped_passes
-from numba.core.caching import FunctionCache
+from numba.core import compiler, ir, ir_utils, typed_passes, untyped_passes
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.registry import cpu_target
 from numba.core.typing import templates
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import lower_builtin
 
-declare_function = cgutils.get_or_insert_function
-unpack_tuple = cgutils.unpack_tuple
-BYTE_POINTER = cgutils.voidptr_t
+from pyclamix._kernels.fallback import OPTIONS
 
-# No fastmath, because R's rounding decides ties. Kernels never allocate, so they need no
-# reference counting (`_nrt`), which would cost more than their arithmetic.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Kernels never allocate, so they need no reference counting (`_nrt`), which would cost more than
+# their arithmetic.
+_OPTIONS = OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -111,26 +112,6 @@ class _IncludedCode(_KernelCode):
         self._finalized = True
 
 
-class _WholeTuple(types.NamedTuple):
-    """A named tuple that is passed as one value. numba would pass seven or more per array in it."""
-
-
-@register_model(_WholeTuple)
-class _WholeTupleModel(models.TupleModel):
-    def get_argument_type(self) -> Any:
-        return self.get_value_type()
-
-    def as_argument(self, builder: Any, value: Any) -> Any:
-        return value
-
-    from_argument = as_argument
-
-
-def _passed_whole(kind: Any) -> Any:
-    is_named = isinstance(kind, types.NamedTuple)
-    return _WholeTuple(kind.types, kind.instance_class) if is_named else kind
-
-
 def make_callable(function: Callable[..., Any], *, inline: bool) -> None:
     """Let compiled code call `function`."""
     parameters = inspect.signature(function)
@@ -157,15 +138,13 @@ def make_callable(function: Callable[..., Any], *, inline: bool) -> None:
                 types.unliteral(given[name]) if name in given else types.Omitted(p.default)
                 for name, p in parameters.parameters.items()
             )
-            return translate(tuple(map(_passed_whole, arguments))).signature.replace(
-                args=arguments, pysig=parameters
-            )
+            return translate(arguments).signature.replace(args=arguments, pysig=parameters)
 
     templates.infer_global(function, types.Function(Signature))
 
     @lower_builtin(function, types.VarArg(types.Any))
     def call(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        translated = translate(tuple(map(_passed_whole, sig.args)))
+        translated = translate(sig.args)
         context.add_linking_libs([translated.library])
         return context.call_internal(builder, translated.fndesc, translated.signature, args)
 
@@ -173,45 +152,25 @@ def make_callable(function: Callable[..., Any], *, inline: bool) -> None:
 class _Cache(FunctionCache):
     """A cache that costs only compile time when its disk is full or its files are damaged."""
 
-    wait: Callable[[], None] | None = None  # for another process that is filling it
-
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        if self.wait is not None:
-            self.wait()
         # numba's own method first imports all that its compiler supports, SciPy's BLAS included.
+        load = self._load_overload
         try:
-            return self._load_overload(sig, target_context)
+            return load(sig, target_context)
         except Exception:
+            with suppress(OSError):
+                self.flush()  # an empty index, to which the kernel can be saved again
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
+        with suppress(Exception):  # also that of a damaged index which could not be replaced
             super().save_overload(sig, data)
-
-
-def _without_overheads(function: Callable[..., Any], *args: Any) -> Any:
-    """Call numba's compiler, sparing it two costs of CPython that add a third to its time.
-
-    One is garbage collection among its millions of objects. The other is its deep recursion:
-    CPython maps and unmaps memory whenever the stack of frames crosses the end of a small chunk.
-    This function claims a large frame, and the rest of that frame's chunk holds all the others.
-    """
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*args)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-_without_overheads.__code__ = _without_overheads.__code__.replace(co_stacksize=2**16)
 
 
 def make_kernel(function: Callable[..., Any]) -> Any:
     """`function`, compiled when it is first called, and cached where a folder is writable."""
     compiled: Any = numba.njit(nogil=True, pipeline_class=_Pipeline, **_OPTIONS)(function)
-    compiled._compiler.compile = partial(_without_overheads, compiled._compiler.compile)
+    assert isinstance(compiled._cache, NullCache), "numba keeps its cache elsewhere"
     with suppress(RuntimeError):  # numba found no writable folder
         compiled._cache = _Cache(function)
     return compiled
@@ -224,15 +183,5 @@ def cache_lacks(kernel: Any, signature: tuple[Any, ...]) -> bool:
     key = kernel._cache._index_key(signature, kernel.targetctx.codegen())
     try:
         return key not in kernel._cache._cache_file._load_index()
-    except Exception:
+    except Exception:  # the index is damaged, and loading will repair it
         return False
-
-
-@contextmanager
-def before_loading(kernel: Any, wait: Callable[[], None]) -> Iterator[None]:
-    """Inside, `wait` is called before the kernel is looked for in its cache."""
-    kernel._cache.wait = wait
-    try:
-        yield
-    finally:
-        kernel._cache.wait = None

@@ -1,21 +1,93 @@
 """The decorators that every kernel is compiled with.
 
-Kernels are plain loops over arrays, numbers and named tuples of them. They cannot allocate, and
-closures, `with` and array expressions are not compiled.
+Kernels are plain loops over arrays, numbers and named tuples of them. They cannot allocate or
+raise, and closures, `with` and array expressions are not compiled.
+
+`compiler.py` compiles them quickly, by way of numba's private parts. Whenever that fails, at an
+import or at a kernel's first call, `fallback.py` takes over.
 """
 
 import re
+import threading
 import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from pyclamix._kernels import compiler
+import numba
+
+from pyclamix._kernels import fallback
+from pyclamix._utils.errors import ClamixWarning, warn
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_IMPORT = re.compile(r"^from pyclamix\._kernels(\.\w+| import \([^)]*| import .*)", re.MULTILINE)
+_IMPORT = re.compile(r"^ *from pyclamix\._kernels(\.\w+| import \([^)]*| import .*)", re.MULTILINE)
+
+_given_up = threading.Lock()  # taken for good by the first thread that sees the compiler fail
+
+
+def _give_up(error: Exception) -> None:
+    if _given_up.acquire(blocking=False):
+        cause = str(error).strip().partition("\n")[0]
+        reason = (
+            f"pyclamix's quick way of compiling fails with numba {numba.__version__} "
+            f"({type(error).__name__}: {cause}). Results are the same, but take longer"
+        )
+        warn(ClamixWarning(reason, remedy="upgrade pyclamix, or install an earlier numba"))
+
+
+def _with_compiler(action: Callable[[Any], Any]) -> Any:
+    """`action(compiler)`, or None if the compiler fails or has failed before."""
+    if _given_up.locked():
+        return None
+    try:
+        from pyclamix._kernels import compiler
+
+        return action(compiler)
+    except Exception as error:
+        _give_up(error)
+        return None
+
+
+class Kernel:
+    """A function that is compiled at its first call with each kind of arguments."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self.wait: Callable[[], None] | None = None  # for a process that is filling its cache
+        self.compiled: Any = None
+        if not numba.config.DISABLE_JIT:
+            self.compiled = _with_compiler(lambda compiler: compiler.make_kernel(function))
+
+    def __call__(self, *args: Any) -> Any:
+        if (wait := self.wait) is not None:
+            self.wait = None
+            wait()
+        if self.compiled is None:
+            return self._fall_back(args)
+        try:
+            return self.compiled(*args)
+        except Exception as error:  # compiled code raises nothing, so it has not begun to run
+            result = self._fall_back(args)
+            _give_up(error)  # only now is it plain that the fault was not the kernel's own
+            return result
+
+    def _fall_back(self, args: tuple[Any, ...]) -> Any:
+        if numba.config.DISABLE_JIT:
+            raise RuntimeError(
+                "pyclamix cannot run while NUMBA_DISABLE_JIT is set, because its loops use vector "
+                "instructions that exist only in compiled code; unset it"
+            )
+        self.compiled, result = fallback.compile_and_call(self._function, args)
+        return result
+
+    def is_uncached(self, signature: tuple[Any, ...]) -> bool:
+        """Whether a call with these types would compile it, and then put it into a cache."""
+        if self.compiled is None:
+            return False
+        return bool(_with_compiler(lambda compiler: compiler.cache_lacks(self.compiled, signature)))
 
 
 @cache
@@ -32,16 +104,20 @@ def kernel(function: F) -> F:
     """Compile an entry point: it releases the GIL, and is cached where a folder is writable."""
     # The name decides the cache's file. numba itself would watch only the kernel's own source.
     function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename)):08x}"
-    return cast(F, compiler.make_kernel(function))
+    return cast(F, Kernel(function))
+
+
+def _make_callable(function: F, *, inline: bool) -> F:
+    fallback.make_callable(function, inline=inline)
+    _with_compiler(lambda compiler: compiler.make_callable(function, inline=inline))
+    return function
 
 
 def inline(function: F) -> F:
     """Let kernels include a function. From Python it stays an ordinary function."""
-    compiler.make_callable(function, inline=True)
-    return function
+    return _make_callable(function, inline=True)
 
 
 def routine(function: F) -> F:
     """Like `inline`, for a large function that kernels call instead of copying."""
-    compiler.make_callable(function, inline=False)
-    return function
+    return _make_callable(function, inline=False)

@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 from llvmlite import binding, ir
 from numba import types
+from numba.core.cgutils import create_struct_proxy
 from numba.extending import lower_builtin, models, register_model, type_callable
-
-from pyclamix._kernels.compiler import BYTE_POINTER, declare_function, unpack_tuple
 
 WIDTH = 8  # float64 lanes
 WIDE = 32  # float32 lanes
@@ -77,8 +76,10 @@ def _suffix(kind: Any) -> str:
 
 
 def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
-    signature = ir.FunctionType(result, [arg.type for arg in args])
-    return builder.call(declare_function(builder.module, signature, name), args)
+    """Call one of LLVM's intrinsic functions, which a module must declare just once."""
+    if name not in builder.module.globals:
+        ir.Function(builder.module, ir.FunctionType(result, [arg.type for arg in args]), name)
+    return builder.call(builder.module.globals[name], args)
 
 
 def _llvm(name: str) -> Emit:
@@ -169,17 +170,21 @@ def _primitive(result: Callable[..., Any]) -> Callable[[Emit], Callable[..., Any
 
         @lower_builtin(emit, types.VarArg(types.Any))
         def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-            value = emit(context, builder, sig, *args)
-            return context.get_dummy_value() if sig.return_type == types.none else value
+            return emit(context, builder, sig, *args)
 
         return emit
 
     return register
 
 
+def _fields(context: Any, builder: Any, sig: Any, array: Any) -> Any:
+    """The `data` and `shape` of the array that is a primitive's first argument."""
+    return create_struct_proxy(sig.args[0])(context, builder, value=array)
+
+
 def _address(context: Any, builder: Any, sig: Any, array: Any, at: Any) -> tuple[Any, Any]:
     vector = context.get_value_type(_lanes_of(sig.args[0]))
-    data = context.make_array(sig.args[0])(context, builder, array).data
+    data = _fields(context, builder, sig, array).data
     return builder.bitcast(builder.gep(data, [at]), vector.as_pointer()), vector
 
 
@@ -209,19 +214,17 @@ def store(context: Any, builder: Any, sig: Any, array: Any, at: Any, value: Any)
 @_primitive(lambda array, at: _lanes_of(array))
 def load_one(context: Any, builder: Any, sig: Any, array: Any, at: Any) -> Any:
     """load_one(array, at): the value at position `at`, in every lane."""
-    data = context.make_array(sig.args[0])(context, builder, array).data
+    data = _fields(context, builder, sig, array).data
     return _splat(builder, builder.load(builder.gep(data, [at])), sig.return_type.width)
 
 
 @_primitive(lambda table, row, column: _lanes_of(table))
 def load_down(context: Any, builder: Any, sig: Any, table: Any, row: Any, column: Any) -> Any:
     """load_down(table, row, column): a column from `row` down, repeating the table's last row."""
-    array = context.make_array(sig.args[0])(context, builder, table)
-    rows, width = unpack_tuple(builder, array.shape)
-    value, last = (
-        ir.Constant(context.get_value_type(sig.return_type), None),
-        builder.sub(rows, rows.type(1)),
-    )
+    array = _fields(context, builder, sig, table)
+    rows, width = (builder.extract_value(array.shape, axis) for axis in (0, 1))
+    last = builder.sub(rows, rows.type(1))
+    value = ir.Constant(context.get_value_type(sig.return_type), None)
     for index in range(WIDTH):
         at = builder.add(row, row.type(index))
         at = builder.select(builder.icmp_signed("<", at, last), at, last)
@@ -241,7 +244,9 @@ def store_rounded(context: Any, builder: Any, sig: Any, array: Any, at: Any, val
 @_primitive(lambda array, at: types.none)
 def prefetch(context: Any, builder: Any, sig: Any, array: Any, at: Any) -> None:
     """prefetch(array, at): start to bring in a cache line. `at` may lie beyond the array."""
-    pointer = builder.bitcast(_address(context, builder, sig, array, at)[0], BYTE_POINTER)
+    pointer = builder.bitcast(
+        _address(context, builder, sig, array, at)[0], ir.IntType(8).as_pointer()
+    )
     _call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, _I32(0), _I32(3), _I32(1))
 
 

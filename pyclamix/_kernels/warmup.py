@@ -15,7 +15,6 @@ from typing import Any, BinaryIO
 
 import numba
 
-from pyclamix._kernels import compiler
 from pyclamix._utils.threads import thread_count
 
 Call = tuple[Any, tuple[Any, ...]]  # a kernel, and arguments of the types that it will be given
@@ -36,7 +35,7 @@ def compiling(*calls: Call) -> Iterator[None]:
     Inside, the first call of such a kernel waits for the child instead of repeating its work.
     """
     typed = [(kernel, tuple(map(numba.typeof, arguments))) for kernel, arguments in calls]
-    missing = [pair for pair in typed if compiler.cache_lacks(*pair)]
+    missing = [(kernel, signature) for kernel, signature in typed if kernel.is_uncached(signature)]
     with ExitStack() as cleanup:
         if missing and thread_count() > 1 and sys.executable:
             with suppress(OSError):  # the system gives us no process
@@ -60,10 +59,10 @@ def _start(missing: list[Call], cleanup: ExitStack) -> None:
             child.wait(_PATIENCE)
 
     for kernel, _ in missing:
-        cleanup.enter_context(compiler.before_loading(kernel, wait))
+        kernel.wait = wait  # which returns at once after the child has ended
 
 
 def _compile_and_exit(pipe: BinaryIO) -> None:
     for module, name, signature in pickle.load(pipe):
-        getattr(import_module(module), name).compile(signature)
+        getattr(import_module(module), name).compiled.compile(signature)
     os._exit(0)  # the parent may be waiting, and an orderly exit takes tenths of a second
