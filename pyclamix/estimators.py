@@ -160,10 +160,16 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         method: str = "paper",
         effort: float = 1.0,
     ) -> None:
-        self.method, self.effort = method, effort
-        self.n_clusters, self.variables, self.type = n_clusters, variables, type
-        self.data_type, self.alpha = data_type, alpha
-        self.n_init, self.max_iter, self.random_state = n_init, max_iter, random_state
+        self.method = method
+        self.effort = effort
+        self.n_clusters = n_clusters
+        self.variables = variables
+        self.type = type
+        self.data_type = data_type
+        self.alpha = alpha
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Find the leaders. `sample_weight` multiplies the weights that `data_type` gives.
@@ -198,15 +204,14 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         else:
             result = leaderSO(data, count, n_init=self.n_init, random_state=seed, **shared)
         self.result_ = result
-        self.cluster_centers_ = resolve(data, self.type, "paper").from_sums(self._sums())[0]
+        sums = result.leaders_symData.sums
+        assert sums is not None
+        self.cluster_centers_ = resolve(data, self.type, "paper").from_sums(sums)[0]
         self.labels_ = result.clust - 1
-        self.inertia_, self.n_iter_ = result.criterion, result.n_iter
+        self.inertia_ = result.criterion
+        self.n_iter_ = result.n_iter
         self._n_features_out = self.n_clusters
         return self
-
-    def _sums(self) -> Floats:
-        assert self.result_.leaders_symData.sums is not None
-        return self.result_.leaders_symData.sums
 
     def predict(self, X: Any) -> Ints:
         """Each row's nearest leader.
@@ -224,7 +229,8 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
             array([1])
         """
         validation.check_is_fitted(self)
-        data, leaders = self._data(X, fitting=False), self.result_.leaders_symData
+        data = self._data(X, fitting=False)
+        leaders = self.result_.leaders_symData
         nearest = Targets(leaders, resolve(data, self.type, "paper")).nearest(data)
         return np.array(to_user(nearest, np.arange(len(leaders)), data))
 
@@ -310,8 +316,11 @@ class HierarchicalClustering(_Clusterer):
         data_type: str = "pDist",
         alpha: Alpha = None,
     ) -> None:
-        self.n_clusters, self.variables, self.type = n_clusters, variables, type
-        self.data_type, self.alpha = data_type, alpha
+        self.n_clusters = n_clusters
+        self.variables = variables
+        self.type = type
+        self.data_type = data_type
+        self.alpha = alpha
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Build and cut the tree. `sample_weight` multiplies the weights of `data_type`.

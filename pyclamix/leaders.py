@@ -68,7 +68,8 @@ def leaderSO(
     dataset = check_data(dataset)
     dissimilarity = resolve(dataset, type, rules)
     count = check_count("maxL", maxL)
-    n_init, max_iter = check_count("n_init", n_init), check_count("max_iter", max_iter)
+    n_init = check_count("n_init", n_init)
+    max_iter = check_count("max_iter", max_iter)
     if not stabil >= 0:
         raise InputError(f"must be a number of at least 0, not {stabil!r}", parameter="stabil")
     if initial is not None and (n_init > 1 or init is not None):

@@ -13,7 +13,6 @@ import shapely
 from matplotlib import pyplot
 from matplotlib.colors import to_hex
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 import pyclamix as cx
 from pyclamix._data.arrays import take
@@ -367,9 +366,10 @@ def test_repeated_unit_names_need_a_form_without_names():
 @pytest.mark.parametrize("seed", range(5))
 def test_components(seed):
     ends = np.random.RandomState(seed).randint(300, size=(100 + 50 * seed, 2))
-    matrix = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(300, 300))
-    ours = pd.factorize(Graph.of(300, ends).components())[0]
-    assert np.array_equal(ours, connected_components(matrix, directed=False)[1])
+    lowest = np.arange(300)
+    for one, other in ends:  # each edge unites two sets
+        lowest[np.isin(lowest, lowest[[one, other]])] = lowest[[one, other]].min()
+    assert np.array_equal(Graph.of(300, ends).components(), pd.factorize(lowest)[0])
 
 
 def test_the_counties_map_has_all_three_faults(real_data):
@@ -400,8 +400,8 @@ def test_nothing_is_loaded_that_a_call_does_not_need():
         from pyclamix import plotting
         data = cx.create_symData(cx.datasets.world_ages())[:9]
         cx.cluster(data, 3)
-        assert not {"pyclamix._kernels.contiguous", "pyclamix._kernels.anneal"} & set(sys.modules)
+        assert not {"pyclamix._kernels.contiguous", "scipy.sparse"} & set(sys.modules)
         cx.hclustSO(data, neighbours="sequence")
-        unneeded = {"geopandas", "shapely", "libpysal", "scipy.sparse", "pyclamix._kernels.anneal"}
+        unneeded = {"geopandas", "shapely", "libpysal", "pyclamix._kernels.anneal"}
         assert not unneeded & set(sys.modules)"""
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

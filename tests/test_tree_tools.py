@@ -128,6 +128,11 @@ def test_comparison_against_scipy_and_scikit_learn(seed):
     assert found.adjusted_rand == pytest.approx(adjusted_rand_score(one, other))
 
 
+def test_equally_good_matchings_are_decided_as_released():
+    """SciPy's solver matches cluster 3 with 1."""
+    assert cx.compare_clusterings([1, 3, 3, 1, 2], [3, 2, 1, 3, 3]).matches == {1: 3, 3: 2}
+
+
 def test_comparison_matches_units_by_name():
     first = pd.Series({"a": 1, "b": 1, "c": 2, "d": 2, "e": 2, "gone": 1})
     second = pd.Series({"e": "y", "d": "x", "c": "x", "b": "y", "a": "y"})

@@ -1,1 +1,10 @@
-"""The criterion: dissimilarities, and the passes over the units that all methods share."""
+"""The criterion, and the passes over the units that all methods share.
+
+dissimilarity    a call's `type` and `rules`, as the kernels take them
+block            a part of the units, and the passes that can be made over it
+labels           partitions: from and to users, their leaders, and their agreement
+groups           clusters as their sums and errors, which describe them without the units
+nearest          the nearest leader of any unit
+departures       warnings about a call's rules
+clamix_exports   the formulas under the names that clamix exports
+"""

@@ -17,7 +17,18 @@ from pyclamix._kernels import assign, distance, sums
 from pyclamix._kernels.duplicates import Duplicates, find_duplicates
 from pyclamix._kernels.lanes import WIDE
 from pyclamix._kernels.state import Units
-from pyclamix._utils.arrays import Floats, Ints, Labels, Singles, aligned_zeros, frozen
+from pyclamix._utils.arrays import (
+    Floats,
+    Ints,
+    Labels,
+    Singles,
+    aligned_zeros,
+    ceil_div,
+    frozen,
+    round_up,
+    rounded_bits,
+    starts_of,
+)
 
 
 def _odd_factors(count: int) -> np.ndarray:
@@ -49,7 +60,9 @@ class Block:
     """Consecutive units. Its methods change nothing."""
 
     def __init__(self, data: SymData, offset: int, dissimilarity: Dissimilarity) -> None:
-        self.data, self.offset, self.dissimilarity = data, offset, dissimilarity
+        self.data = data
+        self.offset = offset
+        self.dissimilarity = dissimilarity
         self.units = dissimilarity.units(data)
         self.metric = dissimilarity.metric
 
@@ -70,12 +83,15 @@ class Block:
     def distinct(self, enough: int) -> np.ndarray:
         """Hashes of the different units, ignoring the last 8 bits; at most `enough` of them."""
         counted = self.dissimilarity.layout.spread(self.metric.alpha > 0)
-        found, begin, end = np.empty(0, np.uint64), 0, 4 * enough
+        # The first few units usually are enough, so ever longer runs are looked at.
+        found = np.empty(0, np.uint64)
+        begin = 0
+        end = 4 * enough
         while begin < len(self) and len(found) < enough:
-            words = (self.units.x[begin:end, counted] + 0.0).view(np.uint64)
-            words = (words + np.uint64(1 << 7)) >> np.uint64(8)
+            words = rounded_bits(self.units.x[begin:end, counted], 8)
             found = np.union1d(found, hash_rows(words))
-            begin, end = end, 4 * end
+            begin = end
+            end = 4 * end
         return found[:enough]
 
     def distances(self, leaders: Floats, like_r: bool = False, rows: Ints | None = None) -> Floats:
@@ -99,10 +115,11 @@ class Block:
 
     def moves(self, old: Labels | None, new: Labels, count: int) -> tuple[Floats, Ints]:
         """The change in the clusters' sums and sizes, under the paper's rules."""
-        change = np.zeros((count, 2, 3, self.metric.padded[-1])), np.zeros(count, np.int64)
+        of_sums = np.zeros((count, 2, 3, self.metric.padded[-1]))
+        of_sizes = np.zeros(count, np.int64)
         before = np.full(len(new), -1, np.int32) if old is None else old
-        sums.move_units(self.units, before, new, self.metric, *change)
-        return change
+        sums.move_units(self.units, before, new, self.metric, of_sums, of_sizes)
+        return of_sums, of_sizes
 
     def moments(self, labels: Labels, count: int) -> Floats:
         """(L, 6, K): the rows of `SymData.sums` for the clusters."""
@@ -126,20 +143,22 @@ class ScreenedBlock(Block):
     ):
         super().__init__(data, offset, dissimilarity)
         self.leader_zeros = leader_zeros
-        x, metric = self.units.x, self.metric
+        x = self.units.x
+        metric = self.metric
+        # `_kernels/assign.py` explains the columns of the features.
         shared = (metric.a == 0) & (metric.b < 2) & (len(self.units.cell_w) == 0)
         widths = np.where(shared, 1, dissimilarity.layout.sizes)
-        squares = x.shape[1] + np.concatenate([[0], np.cumsum(widths)])
+        squares = x.shape[1] + starts_of(widths)
         # Any centre gives the same labels. One amid the units makes the screen more precise.
         sample = x[:: len(x) // 256 + 1]
         centre = sample.sum(axis=0) / max(len(sample), 1)
         centre = np.where(centre > 0, centre, 1e-3)
         columns = squares[-1] + 1 + leader_zeros * x.shape[1]
-        features = aligned_zeros((-(-len(x) // WIDE), columns, WIDE), np.float32)
+        features = aligned_zeros((ceil_div(len(x), WIDE), columns, WIDE), np.float32)
         assign.unit_features(self.units, metric, assign.Screen(features, centre, squares))
         self.duplicates = _find_duplicates(features, len(x))
         if len(self.duplicates.first):
-            features = features[: -(-len(self.duplicates.first) // WIDE)]
+            features = features[: ceil_div(len(self.duplicates.first), WIDE)]
             if dissimilarity.clamix and leader_zeros:
                 _chain_equal_values(self.duplicates, x)
         self.screen = assign.Screen(features, centre, squares)
@@ -154,7 +173,7 @@ class ScreenedBlock(Block):
         if len(first_of) < len(leaders):
             distinct = np.array(sorted(first_of.values()), np.int32)
             return distinct[self.nearest(leaders[distinct], sign)]
-        rows = -(-len(leaders) // assign.GROUP) * assign.GROUP
+        rows = round_up(len(leaders), assign.GROUP)
         scoring = assign.Scoring(
             np.zeros((self.screen.features.shape[1], rows), np.float32),
             np.zeros(self.screen.squares[-1] + 1, np.float32),
@@ -174,11 +193,9 @@ def _find_duplicates(features: Singles, count: int) -> Duplicates:
     duplicates = Duplicates(*np.empty((3, count), np.int32))
     table = np.full(2 << count.bit_length(), -1, np.int32)
     sets = find_duplicates(features.view(np.uint32), table, duplicates)
-    return (
-        duplicates._replace(first=duplicates.first[:sets])
-        if sets
-        else Duplicates(*np.empty((3, 0), np.int32))
-    )
+    if not sets:
+        return Duplicates(*np.empty((3, 0), np.int32))
+    return duplicates._replace(first=duplicates.first[:sets])
 
 
 def _chain_equal_values(duplicates: Duplicates, x: Floats) -> None:
@@ -209,7 +226,8 @@ class _TemporaryBlocks(Shards[Block]):
     """
 
     def __init__(self, data: AnyData, dissimilarity: Dissimilarity) -> None:
-        self._parts, self._shared = parts_of(data), (offsets_of(data), dissimilarity)
+        self._parts = parts_of(data)
+        self._shared = (offsets_of(data), dissimilarity)
 
     def exchange(self, function: Callable[..., Any], *args: Any) -> tuple[Shards[Any], list[Any]]:
         return self._parts.exchange(_on_block, *self._shared, function, *args)

@@ -122,7 +122,8 @@ def _place(leader: SymObject, unit: SymObject, ivar: int) -> str | int:
 
 
 def _leader(kind: int, L: SymObject, X: Members, nVar: int) -> SymObject:
-    leader, members = SymObject(L), stack(X).SOs
+    leader = SymObject(L)
+    members = stack(X).SOs
     for ivar in range(1, check_count("nVar", nVar, 1, len(leader)) + 1):
         with _quietly():
             values = f.clamix_leader(kind, *_sums(kind, members, ivar))

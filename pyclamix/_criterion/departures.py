@@ -1,11 +1,13 @@
 """Warnings about a call's rules, given only when its input makes them matter."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._data.arrays import least_positive
+from pyclamix._data.arrays import least_positive, weightless
 from pyclamix._data.counts import FREQUENCY_TYPES
-from pyclamix._data.interface import are_leaders, layout_of, parts_of
+from pyclamix._data.interface import are_leaders, parts_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats
@@ -26,12 +28,9 @@ def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[
     if not dissimilarity.clamix:
         return []
     found = []
-    for v, (name, columns) in enumerate(
-        zip(dissimilarity.types, layout_of(data).slices, strict=True)
-    ):
-        values = data.values[:, columns]
-        if data.alpha[v] == 0:
-            continue
+    for v in np.flatnonzero(data.alpha):
+        name = dissimilarity.types[v]
+        values = data.values[:, dissimilarity.layout.slices[v]]
         if tree and name == "d6":
             found.append("its d6 heights square u*z, so they are not rises of the criterion")
         if name not in ("d1", "d1w") and not values.min() > 0:
@@ -41,15 +40,21 @@ def of_data(data: SymData, dissimilarity: Dissimilarity, *, tree: bool) -> list[
             )
         if tree and are_leaders(data) and name in _NEED_SUMS:
             found.append(f"its {name} tree on leaders treats each as one unit and loses its sums")
-        if not (data.weights @ data.alpha).all():
+        if weightless(data).any():
             found.append("it puts units without weight into any cluster, not the nearest")
-        if name == "d1w" and not np.allclose(values.sum(axis=1), data.weights[:, v]):
-            found.append("its d1w divides values by their weight, but these are not frequencies")
-        if name != "d1w" and data.type in FREQUENCY_TYPES:
-            totals = values.sum(axis=1)
-            if not np.allclose(totals[totals > 0], 1):
-                found.append(f"under {name} it compares raw frequencies, not distributions")
+        found += _of_frequencies(name, values, data.weights[:, v], data.type)
     return found
+
+
+def _of_frequencies(name: str, values: Floats, weights: Floats, data_type: str) -> Iterator[str]:
+    """clamix's d1w is made for frequencies, and its other types for shares."""
+    if name == "d1w":
+        if not np.allclose(values.sum(axis=1), weights):
+            yield "its d1w divides values by their weight, but these are not frequencies"
+    elif data_type in FREQUENCY_TYPES:
+        totals = values.sum(axis=1)
+        if not np.allclose(totals[totals > 0], 1):
+            yield f"under {name} it compares raw frequencies, not distributions"
 
 
 def report(departures: list[str]) -> None:
@@ -79,13 +84,15 @@ def _tiny_values(part: SymData, least: Floats) -> Floats:
 
 
 def advise_on_tiny_values(data: AnyData, dissimilarity: Dissimilarity) -> None:
-    layout, least = dissimilarity.layout, dissimilarity.least_values
+    layout = dissimilarity.layout
+    least = dissimilarity.least_values
     if dissimilarity.clamix or not least.any():
         return
     found = np.vstack(parts_of(data).collect(_tiny_values, least))
     low, high = np.fmin.reduce(found), np.fmax.reduce(found)
     for (variable, _, columns), type in zip(layout, dissimilarity.types, strict=True):
-        several, some = (low < high)[columns].any(), (low > 0)[columns].any()
+        several = (low < high)[columns].any()  # different tiny values in one category
+        some = (low > 0)[columns].any()
         if (several and type in ("d2", "d4")) or (some and type == "d6"):
             warn(
                 f"under {type}, positive values below {least[columns][0]:g} count as that much",
@@ -97,14 +104,14 @@ def advise_on_tiny_values(data: AnyData, dissimilarity: Dissimilarity) -> None:
 def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
     """The paper's d4 to d6 ignore a unit's zeros, which is harmless only while those are few."""
     advise_on_tiny_values(data, dissimilarity)
-    metric, layout = dissimilarity.metric, dissimilarity.layout
+    metric = dissimilarity.metric
+    layout = dissimilarity.layout
     ignoring = (metric.a > 0) & (metric.alpha > 0)
     if dissimilarity.clamix or not ignoring.any():
         return
     zeros = layout.totals(np.sum(parts_of(data).collect(_zeros), axis=0)) / len(data)
-    if names := [
-        layout.variables[v] for v in np.flatnonzero(ignoring & (zeros > layout.sizes / 3))
-    ]:
+    many = ignoring & (zeros > layout.sizes / 3)
+    if names := [layout.variables[v] for v in np.flatnonzero(many)]:
         warn(
             f"over a third of the values of {listing(names)} are zeros, which d4, d5 and d6 "
             "ignore; consider the KT types (pDist.KT, rDist.KT), or d3"

@@ -18,7 +18,7 @@ from pyclamix._data.symdata import SymData
 from pyclamix._kernels import formulas
 from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import ClamixMetric, Metric, PaperMetric, Units
-from pyclamix._utils.arrays import Flags, Floats, Ints, frozen
+from pyclamix._utils.arrays import Flags, Floats, Ints, frozen, round_up, starts_of
 from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import Argument, InputError
 from pyclamix._utils.wording import plain
@@ -110,7 +110,7 @@ class Dissimilarity:
             kind[kind == formulas.D1W] = formulas.D1  # the paper always compares distributions
         if self.of_sums:
             a[:] = 0  # 1 / x^a is already in the effective weights
-        padded = np.concatenate([[0], np.cumsum(-(-self.layout.sizes // WIDTH) * WIDTH)])
+        padded = starts_of(round_up(self.layout.sizes, WIDTH))
         start, padded, kind, a, b = (
             frozen(array, np.int64) for array in (self.layout.start, padded, kind, a, b)
         )
@@ -129,7 +129,8 @@ class Dissimilarity:
         return np.asarray((self.metric.b > 0) | (self.clamix & (self.metric.a > 0)))
 
     def units(self, data: SymData) -> Units:
-        x, cell_w = data.values, data.category_weights
+        x = data.values
+        cell_w = data.category_weights
         if self.clamix:
             return Units(frozen(self.compared(x, data.weights)), data.weights, self._no_cells, x)
         if data.sums is not None:
@@ -163,11 +164,10 @@ class Dissimilarity:
         leaders = np.empty(numerator.shape)
         formula = formulas.clamix_leader if self.clamix else formulas.paper_leader
         cases = self.metric.kind if self.clamix else self.metric.b
-        alike = len(set(self.types)) == 1
+        alike = len(set(self.types)) == 1  # then all variables go in one step
+        parts = [slice(None)] if alike else self.layout.slices
         with np.errstate(all="ignore"):
-            for case, part in zip(
-                cases, [slice(None)] if alike else self.layout.slices, strict=False
-            ):
+            for case, part in zip(cases, parts, strict=False):
                 leaders[:, part] = formula(case, numerator[:, part], denominator[:, part])
         return leaders
 
@@ -176,9 +176,10 @@ class Dissimilarity:
         leaders, weights = np.empty((2, len(sums), sums.shape[2]))
         for name, columns in zip(self.types, self.layout.slices, strict=True):
             _, a, b = TYPES[name]
-            weight, first, second = (
-                sums[:, row, columns] for row in (POSITIVE - a if a else W, P - a, Q - a)
-            )
+            # Σe, Σe·x and Σe·x², where e = w / x^a. The rows of `sums` rise by powers of x.
+            weight = sums[:, POSITIVE - a if a else W, columns]
+            first = sums[:, P - a, columns]
+            second = sums[:, Q - a, columns]
             above, below = [(first, weight), (second, weight), (second, first)][b]
             with np.errstate(all="ignore"):
                 leaders[:, columns] = t = formulas.paper_leader(b, above, below)

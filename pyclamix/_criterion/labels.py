@@ -75,10 +75,13 @@ def leaders_of(
 ) -> SymData:
     """The clusters' leaders under the paper's rules, with their sums. `values` if known."""
     sums = np.sum(blocks.collect(Block.moments, labels, len(names)), axis=0)
-    template, layout = template_of(data), dissimilarity.layout
-    weights, cells = sums[:, W, layout.start[:-1]], None
+    template = template_of(data)
+    layout = dissimilarity.layout
+    weights = sums[:, W, layout.start[:-1]]
+    cells = None
     if template.category_weights is not None:
-        weights, cells = layout.totals(sums[:, W]) / layout.sizes, sums[:, W]
+        weights = layout.totals(sums[:, W]) / layout.sizes
+        cells = sums[:, W]
     leaders = dissimilarity.from_sums(sums)[0] if values is None else values
     leaders, type = dissimilarity.as_stored(leaders, weights, template.type)
     crossed = pooled(data, labels, len(names)) if needs_pooling(template) else None
@@ -119,7 +122,9 @@ def adjusted_rand(table: np.ndarray) -> float:
     def pairs(members: Any) -> float:
         return float((members * (members - 1.0) / 2).sum())
 
-    both, rows, columns = pairs(table), pairs(table.sum(axis=1)), pairs(table.sum(axis=0))
+    both = pairs(table)
+    rows = pairs(table.sum(axis=1))
+    columns = pairs(table.sum(axis=0))
     if both == rows == columns:
         return 1.0
     chance = rows * columns / pairs(table.sum())

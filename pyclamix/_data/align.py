@@ -20,9 +20,8 @@ def _reordering(what: str, names: pd.Index, units: pd.Index) -> Any:
     if names.nlevels != units.nlevels or not units.isin(names).all():
         return None
     if not (names.is_unique and units.is_unique):
-        repeated = (
-            (units if names.is_unique else names).to_series().pipe(lambda s: s[s.duplicated()])
-        )
+        index = units if names.is_unique else names
+        repeated = index[index.duplicated()]
         raise InputError(
             "lists the units in another order, and cannot be matched by name because "
             f"{listing(repeated.unique())} occurs more than once",
@@ -64,7 +63,8 @@ def by_unit(what: str, values: Any, units: pd.Index) -> Any:
     """One entry per unit. A Series or DataFrame with names is looked up, never guessed at."""
     values = pd.Series(values) if isinstance(values, dict) else values
     if not isinstance(values, pd.Series | pd.DataFrame):
-        given, values = type(values).__name__, np.asarray(values)
+        given = type(values).__name__
+        values = np.asarray(values)
         if values.ndim != 1:
             found = f"the shape {values.shape}" if values.ndim else f"a {given}"
             raise InputError(f"must have one entry per unit, not {found}", parameter=what)

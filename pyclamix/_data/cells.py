@@ -25,8 +25,10 @@ def checked_numbers(what: str, table: Any, units: pd.Index, names: Sequence[str]
         frame = frame.astype(object).apply(pd.to_numeric, errors="coerce")
     numbers: Floats = frame.to_numpy(dtype=float, na_value=np.nan)
     if numbers.size and not (numbers.min() >= 0 and numbers.max() < np.inf):
-        row, column = np.argwhere(~((numbers >= 0) & (numbers < np.inf)))[0]
-        given, number = pd.DataFrame(table).iat[row, column], numbers[row, column]
+        usable = (numbers >= 0) & (numbers < np.inf)
+        row, column = np.argwhere(~usable)[0]
+        given = pd.DataFrame(table).iat[row, column]
+        number = numbers[row, column]
         fault = "negative" if number < 0 else "infinite" if number > 0 else "not a number"
         place = f", category {names[column]!r}" if names else ""
         raise InputError(
@@ -38,7 +40,8 @@ def checked_numbers(what: str, table: Any, units: pd.Index, names: Sequence[str]
 
 def check_scale(what: str, numbers: Floats, layout: Layout, units: pd.Index) -> None:
     """D multiplies two weights, and beyond this range their product may not be a float64."""
-    if (extreme := (numbers > 1e100) | ((numbers < 1e-100) & (numbers > 0))).any():
+    extreme = (numbers > 1e100) | ((numbers < 1e-100) & (numbers > 0))
+    if extreme.any():
         row, v = np.argwhere(extreme)[0]
         raise InputError(
             f"the {what} {numbers[row, v]:g} is outside 1e-100 to 1e100",

@@ -44,11 +44,12 @@ def as_decimals(column: pd.Series) -> pd.Series:
         return column
     exact = column.to_numpy(dtype=float, na_value=np.nan)
     with np.errstate(all="ignore"):
-        scale = 10.0 ** np.clip(5 - np.floor(np.log10(np.abs(exact))), 0, 22)
+        # A float32 holds six digits for sure, and powers of ten are exact up to the 22nd.
+        decimals = np.clip(5 - np.floor(np.log10(np.abs(exact))), 0, 22)
+        scale = 10.0**decimals
         short = np.round(exact * scale) / scale
-    return pd.Series(
-        np.where(short.astype(np.float32) == exact, short, exact), column.index, name=column.name
-    )
+    stands_for_it = short.astype(np.float32) == exact
+    return pd.Series(np.where(stands_for_it, short, exact), column.index, name=column.name)
 
 
 def fault(
@@ -125,7 +126,8 @@ class Classes:
         """For each slot, each record's category, or -1 where it is empty."""
         slots = []
         for column in self._columns(records):
-            codes, filled = np.full(len(column), -1), self._filled(column)
+            codes = np.full(len(column), -1)
+            filled = self._filled(column)
             codes[filled] = (self._intervals if self.edges else self._values)(column[filled], -1)
             slots.append(codes)
         return slots
@@ -144,7 +146,8 @@ class Classes:
 
     def codes(self, records: pd.DataFrame) -> Ints:
         """Each record's category, from 0."""
-        column, na = column_of(records, self.column), len(self.names) - self.has_na
+        column = column_of(records, self.column)
+        na = len(self.names) - self.has_na
         codes = self._intervals(column, na) if self.edges else self._values(column, na)
         if not self.has_na and (codes == na).any():
             raise fault(column, codes == na, "is missing, but the fitted categories have no NA")
@@ -152,16 +155,17 @@ class Classes:
 
     def _values(self, column: pd.Series, na: int) -> Ints:
         positions, found = pd.factorize(column)
-        known = {name: code for code, name in enumerate(self.values)} | dict.fromkeys(
-            self.missing, na
-        )
-        codes = np.array([*(known.get(as_text(value), -1) for value in found), na])[positions]
+        known = {name: code for code, name in enumerate(self.values)}
+        known |= dict.fromkeys(self.missing, na)
+        by_value = [known.get(as_text(value), -1) for value in found]
+        codes = np.array([*by_value, na])[positions]  # a missing value has the position -1
         if (codes < 0).any():
             raise fault(column, codes < 0, f"is not among the categories {listing(self.values)}")
         return np.asarray(codes)
 
     def _intervals(self, column: pd.Series, na: int) -> Ints:
-        numbers, (low, *inner, high) = as_numbers(column, self.missing), self.edges
+        numbers = as_numbers(column, self.missing)
+        low, *inner, high = self.edges
         if (outside := (numbers < low) | (numbers > high)).any():
             advice = "widen them, or name it as a missing-value code in ", Argument("missing")
             raise fault(column, outside, f"is outside the edges {low:g} to {high:g}", advice)

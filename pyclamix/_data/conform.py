@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from pyclamix._data.arrays import arrays_of
+from pyclamix._data.arrays import BY_CATEGORY, arrays_of
 from pyclamix._data.counts import distorts_shares
-from pyclamix._data.layout import Numbered, numbered
+from pyclamix._data.layout import Layout, Numbered, numbered
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.wording import listing
+
+Names = tuple[str, ...]
 
 
 def conformed(data: SymData, model: SymData, what: str) -> SymData:
@@ -25,56 +29,63 @@ def conformed(data: SymData, model: SymData, what: str) -> SymData:
     if data._layout != layout:
         if absent := [name for name in layout.variables if name not in data.variables]:
             raise InputError(f"{what} lacks the variables {listing(absent)}")
-        data = data.subset(variables=list(layout.variables))
-        # An absent category is one of zeros, unless it has weights or is smoothed.
-        fillable = data.sums is None and not distorts_shares(data)
-        columns = np.array([
-            -1 if at < 0 else place.start + at
-            for v, (variable, names, place) in enumerate(data._layout)
-            for at in _columns(variable, names, layout.categories[v], fillable)
-        ])  # fmt: skip
-        if (columns < 0).any() and data.coding is None:  # records simply lack some categories
-            names = [f"{v}: {name}" for v, categories, _ in layout for name in categories]
-            absent = [names[at] for at in np.flatnonzero(columns < 0)]
-            warn(f"{what} lacks the categories {listing(absent)}, which count as 0")
-        changes: dict[str, Any] = {
-            name: np.where(columns < 0, 0.0, array[..., columns])
-            for name, array in arrays_of(data).items()
-            if name not in ("weights", "_totals")
-        }
-        data = replace(data, _layout=layout, **changes)
+        data = _with_categories(data.subset(variables=list(layout.variables)), layout, what)
     return replace(data, alpha=model.alpha)
 
 
-def _columns(
-    variable: str, names: tuple[str, ...], wanted: tuple[str, ...], fillable: bool
-) -> list[int]:
+def _with_categories(data: SymData, layout: Layout, what: str) -> SymData:
+    # An absent category is one of zeros, unless it has weights or is smoothed.
+    fillable = data.sums is None and not distorts_shares(data)
+    found = []
+    for (variable, names, own), wanted in zip(data._layout, layout.categories, strict=True):
+        places = _places(variable, names, wanted, fillable)
+        found += [-1 if at < 0 else own.start + at for at in places]
+    columns = np.array(found)
+    lacking = columns < 0
+    if lacking.any() and data.coding is None:  # records simply lack some categories
+        titles = [f"{v}: {name}" for v, categories, _ in layout for name in categories]
+        absent = list(compress(titles, lacking))
+        warn(f"{what} lacks the categories {listing(absent)}, which count as 0")
+    arrays: dict[str, Any] = {
+        name: np.where(lacking, 0.0, array[..., columns])
+        for name, array in arrays_of(data, BY_CATEGORY).items()
+    }
+    return replace(data, _layout=layout, **arrays)
+
+
+def _places(variable: str, names: Names, wanted: Names, fillable: bool) -> Sequence[int]:
     """Where each wanted category is among `names`, or -1."""
-    place = f"variable {variable!r}"
-    unnamed = isinstance(names, Numbered) or isinstance(wanted, Numbered)
     if names == wanted:
-        return list(range(len(wanted)))
-    for spell in () if unnamed else (str, _as_number):
-        mine, theirs = list(map(spell, names)), list(map(spell, wanted))
+        return range(len(wanted))
+    place = f"variable {variable!r}"
+    if isinstance(names, Numbered) or isinstance(wanted, Numbered):
+        _check_positions(place, names, wanted)
+        return range(len(wanted))
+    for spell in (str, _as_number):
+        mine = list(map(spell, names))
+        theirs = list(map(spell, wanted))
         known = set(mine) <= set(theirs) and (fillable or len(mine) == len(theirs))
         if known and len(set(mine)) == len(mine) and len(set(theirs)) == len(theirs):
             return [mine.index(name) if name in mine else -1 for name in theirs]
-    if unnamed and len(names) != len(wanted):
+    difference = (
+        f"has the categories {listing(names, 20)}, but was fitted with {listing(wanted, 20)}"
+    )
+    if not (_may_be_positions(names, wanted) or _may_be_positions(wanted, names)):
+        raise InputError(f"{place} {difference}")
+    warn(f"it {difference}; they were matched by position", place=place)
+    return range(len(wanted))
+
+
+def _check_positions(place: str, names: Names, wanted: Names) -> None:
+    """Of columns that came without names, on one side or both."""
+    if len(names) != len(wanted):
         raise InputError(
             f"it has {len(names)} columns, but was fitted with {len(wanted)}, "
             "and columns without names are matched by position",
             place=place,
         )
-    difference = (
-        f"has the categories {listing(names, 20)}, but was fitted with {listing(wanted, 20)}"
-    )
-    if not (unnamed or _may_be_positions(names, wanted) or _may_be_positions(wanted, names)):
-        raise InputError(f"{place} {difference}")
-    if not unnamed:
-        warn(f"it {difference}; they were matched by position", place=place)
-    elif isinstance(wanted, Numbered) and sorted(names) == sorted(wanted):
+    if isinstance(wanted, Numbered) and sorted(names) == sorted(wanted):
         warn("it was fitted on an array, so its columns are matched by position", place=place)
-    return list(range(len(wanted)))
 
 
 def _as_number(name: str) -> str:
@@ -82,6 +93,6 @@ def _as_number(name: str) -> str:
     return name.removesuffix(".0")
 
 
-def _may_be_positions(names: tuple[str, ...], others: tuple[str, ...]) -> bool:
+def _may_be_positions(names: Names, others: Names) -> bool:
     """Data of the first stored format does not tell whether its 1, 2, ... were made up."""
     return names == numbered("", len(others)) and not any(name.isdigit() for name in others)

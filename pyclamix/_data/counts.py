@@ -108,7 +108,8 @@ def counts_of(data: Arrays) -> Floats:
 
 def weighted_shares(data: Arrays) -> Floats:
     """(n, K): what each unit adds to a cross-tabulation: its own shares times its weight."""
-    counts, layout = counts_of(data), data._layout
+    counts = counts_of(data)
+    layout = data._layout
     if data._pooled is not None or data.sums is not None:
         return counts
     weights = np.where(weighted_by_category(data), weights_by_type(data), data.weights)

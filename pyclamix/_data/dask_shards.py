@@ -38,7 +38,8 @@ class _Call:
     """A function with its arguments, closed up so that Dask does not search through them."""
 
     def __init__(self, function: Callable[..., Any], args: list[Any]) -> None:
-        self.function, self.args = function, args
+        self.function = function
+        self.args = args
 
 
 def _invoke(call: _Call, *inputs: Any) -> Any:
@@ -74,7 +75,8 @@ class DaskShards(Shards[T]):
             _Call(function, [a.values[part] if isinstance(a, LocalShards) else a for a in shape])
             for part in range(len(self.parts))
         ]
-        inputs, name = [shards.parts for shards in remote], getattr(function, "__name__", "part")
+        inputs = [shards.parts for shards in remote]
+        name = getattr(function, "__name__", "part")
         futures = [parts[0] for parts in inputs if not isinstance(parts[0], Delayed)]
         if len(futures) == len(inputs):
             client = futures[0].client

@@ -30,7 +30,7 @@ from pyclamix._data.partitioned import (
 from pyclamix._data.row_names import note_numbering, rows_numbered_by_r
 from pyclamix._data.shards import LocalShards, Shards, itself
 from pyclamix._data.symdata import SymData
-from pyclamix._utils.arrays import Ints, frozen
+from pyclamix._utils.arrays import Ints, ceil_div, frozen
 from pyclamix._utils.errors import InputError
 
 # A part in memory is large enough to dwarf the cost of a call, and small enough to answer Ctrl-C.
@@ -93,7 +93,7 @@ def bounds_of(data: AnyData) -> list[tuple[int, int]]:
     if isinstance(data, PartitionedSymData):
         return list(pairwise(accumulate(data._sizes, initial=0)))
     n = len(data)
-    count = max(min(n // _SMALLEST_PART, _PARTS_FOR_THREADS), -(-n // _LARGEST_PART), 1)
+    count = max(min(n // _SMALLEST_PART, _PARTS_FOR_THREADS), ceil_div(n, _LARGEST_PART), 1)
     return list(pairwise(n * part // count for part in range(count + 1)))
 
 

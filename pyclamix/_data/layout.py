@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._utils.arrays import Floats, Ints
+from pyclamix._utils.arrays import Floats, Ints, starts_of
 from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.wording import listing
 
@@ -41,7 +41,7 @@ class Layout:
     @cached_property
     def start(self) -> Ints:
         """Each variable's first column, and then the number of columns."""
-        return np.concatenate([[0], np.cumsum(self.sizes)])
+        return starts_of(self.sizes)
 
     @cached_property
     def slices(self) -> tuple[slice, ...]:

@@ -38,7 +38,8 @@ def as_symData(L: Any, nvnames: Any = None) -> SymData | Literal[False]:
         'gDist'
     """
     if isinstance(L, SymObjects):
-        alpha, former = check_alpha(None, L._data._layout), made_as(L._data)
+        alpha = check_alpha(None, L._data._layout)
+        former = made_as(L._data)
         data = replace(L._data, alpha=alpha, type="gDist", _former_type=former)
     elif isinstance(L, list | tuple | Mapping):
         data = stack(L)

@@ -163,10 +163,8 @@ class SymData(Arrays):
         for variable, new in (categories or {}).items():
             v = old.position(variable)
             names[v] = tuple(map(str, new_names("categories", new, pd.Index(names[v]))))
-        layout = Layout(
-            tuple(map(str, new_names("variables", variables, pd.Index(old.variables)))),
-            tuple(names),
-        )
+        variables = new_names("variables", variables, pd.Index(old.variables))
+        layout = Layout(tuple(map(str, variables)), tuple(names))
         rules = data._weight_rules and {
             new: data._weight_rules[name]
             for new, name in zip(layout.variables, old.variables, strict=True)

@@ -61,7 +61,8 @@ class Merges(NamedTuple):
 @routine
 def _first_least(values: Floats, lo: int, hi: int) -> int:
     """Where the whole tiles that hold lo ... hi - 1 first have their least value."""
-    best, tiles = repeat(values, INFINITY), repeat(values, 0.0)
+    best = repeat(values, INFINITY)
+    tiles = repeat(values, 0.0)
     for tile in range(lo // WIDTH, (hi + WIDTH - 1) // WIDTH):
         value = load(values, tile * WIDTH)
         tiles = where(value < best, tile, tiles)
@@ -83,7 +84,9 @@ def _has_neighbour(search: Search, s: int) -> bool:
 @inline
 def _set_neighbour(search: Search, place: int, neighbour: int, d: float, exact: bool) -> None:
     s = search.slot[place]
-    search.least[place], search.neighbour[s], search.exact[s] = d, neighbour, exact
+    search.least[place] = d
+    search.neighbour[s] = neighbour
+    search.exact[s] = exact
     search.found[s] = search.counters[MERGES]
 
 
@@ -98,8 +101,11 @@ def _offer(
     clusters: Clusters, metric: Metric, search: Search, place: int, later: int, bound: float
 ) -> None:
     """Make `later` the neighbour of `place` if it is nearer, or as near and earlier."""
-    p, q, least = search.slot[place], search.slot[later], search.least[place]
-    wins_tie, previous = q < search.neighbour[p], search.duplicate[q, 0]
+    p = search.slot[place]
+    q = search.slot[later]
+    least = search.least[place]
+    wins_tie = q < search.neighbour[p]
+    previous = search.duplicate[q, 0]
     d = max(bound, least)
     repeated = previous > p and search.changed[previous] + search.changed[q] == 0
     if not repeated and (bound < least or wins_tie):
@@ -135,13 +141,19 @@ def _search(
 @inline
 def _pack(clusters: Clusters, metric: Metric, search: Search) -> None:
     """Close the gaps that merged clusters left among the places, and write all tiles."""
-    inactive, active = search.tiles.inactive, 0
+    inactive = search.tiles.inactive
+    active = 0
     for place in range(search.counters[PLACES]):
-        s, least, second = search.slot[place], search.least[place], search.second[place]
+        s = search.slot[place]
+        least = search.least[place]
+        second = search.second[place]
         if inactive[place] == 0:
             inactive[place] = search.least[place] = INFINITY
-            search.slot[active], search.least[active], search.second[active] = s, least, second
-            search.place[s], inactive[active] = active, 0.0
+            search.slot[active] = s
+            search.least[active] = least
+            search.second[active] = second
+            search.place[s] = active
+            inactive[active] = 0.0
             write_place(clusters, metric, search.tiles, s, active)
             active += 1
     search.counters[PLACES] = active
@@ -152,7 +164,8 @@ def _merge(clusters: Clusters, metric: Metric, search: Search, merges: Merges, p
     """Join the cluster at `place` with its neighbour, and return the place of their union."""
     p, step = search.slot[place], search.counters[MERGES]
     q = search.neighbour[p]
-    merges.slots[step, 0], merges.slots[step, 1] = p, q
+    merges.slots[step, 0] = p
+    merges.slots[step, 1] = q
     merges.height[step] = search.least[place]
     join(clusters, metric, p, q)
     for j in range(merges.leader.shape[1]):
@@ -176,14 +189,16 @@ def _offer_union(
     clusters: Clusters, metric: Metric, search: Search, union: int, bounds: Floats
 ) -> None:
     """Bring the bounds of the earlier places up to date with a new union."""
-    least, second = search.least, search.second
+    least = search.least
+    second = search.second
     bound_rises(clusters, metric, search.tiles, union, 0, union, bounds)
     for first in range(0, union, WIDTH):
         lanes = load(bounds, first)
         affected = bits(lanes <= load(second, first)) & bits(lanes < INFINITY)
         for place in range(first, first + WIDTH if affected else first):
             if (affected >> (place - first)) & 1:
-                s, bound = search.slot[place], bounds[place]
+                s = search.slot[place]
+                bound = bounds[place]
                 if _has_neighbour(search, s):
                     if bound > least[place]:
                         second[place] = bound
@@ -203,9 +218,11 @@ def _raise_bound(clusters: Clusters, metric: Metric, search: Search, place: int)
     if _has_neighbour(search, s):
         d = _height(clusters, metric, s, search.neighbour[s])
         if d < second:
-            search.least[place], search.exact[s] = d, True
+            search.least[place] = d
+            search.exact[s] = True
             return True
-    search.found[s], raised = -1, second > search.least[place]
+    search.found[s] = -1
+    raised = second > search.least[place]
     search.least[place] = second
     return raised
 
@@ -227,7 +244,8 @@ def work(
     """
     action, begin, end = task
     for _ in range(begin if action == MERGE else 1):
-        left, places = len(merges.height) - search.counters[MERGES], search.counters[PLACES]
+        left = len(merges.height) - search.counters[MERGES]
+        places = search.counters[PLACES]
         if left == 0:
             return
         if action == PACK or places - left > 16 + places // 16:
@@ -241,7 +259,9 @@ def work(
                 _offer_union(clusters, metric, search, begin, bounds)
             elif _raise_bound(clusters, metric, search, begin):
                 continue
-            search.found[search.slot[begin]], end, chunk = -1, begin + 1, places
+            search.found[search.slot[begin]] = -1
+            end = begin + 1
+            chunk = places
             search.least[begin] = search.second[begin] = INFINITY
         for lo in range(begin - begin % chunk, places, chunk):  # places begin ... end - 1 search
             hi = min(lo + chunk, places)

@@ -98,7 +98,8 @@ def _joined_shortfall(one: float, other: float, floor: float) -> float:
 
 @routine
 def _move(area: Area, regions: Regions, i: int, to: int) -> None:
-    labels, own = regions.labels, regions.labels[i]
+    labels = regions.labels
+    own = regions.labels[i]
     update(area.groups, area.table, i, regions.clusters, own, int64(-1))
     update(area.groups, area.table, i, regions.clusters, to, int64(1))
     for f in range(len(area.floors)):
@@ -111,7 +112,8 @@ def _move(area: Area, regions: Regions, i: int, to: int) -> None:
         regions.foreign[j] += change
         if labels[j] == own:
             regions.member[own] = j
-    labels[i], regions.member[to] = to, i
+    labels[i] = to
+    regions.member[to] = i
     regions.counters[MOVES] += 1
 
 
@@ -122,16 +124,24 @@ def _can_leave(area: Area, regions: Regions, i: int, reach: int) -> bool:
     A breadth-first search starts from each of its neighbours there, and fronts that meet are
     united. `fronts` holds the front that each has become part of, and its units still waiting.
     """
-    labels, visited, queue, fronts = regions.labels, regions.visited, regions.queue, regions.fronts
-    own, count = labels[i], 0
+    labels = regions.labels
+    visited = regions.visited
+    queue = regions.queue
+    fronts = regions.fronts
+    own = labels[i]
+    count = 0
     visited[i] = visit = regions.counters[VISIT] = regions.counters[VISIT] + 1
     for at in range(area.start[i], area.start[i + 1]):
         j = area.adjacent[at]
         if labels[j] == own:
-            visited[j], regions.origin[j], queue[count] = visit, count, j
-            fronts[count, 0], fronts[count, 1] = count, 1
+            visited[j] = visit
+            regions.origin[j] = count
+            queue[count] = j
+            fronts[count, 0] = count
+            fronts[count, 1] = 1
             count += 1
-    apart, head = count, 0
+    apart = count
+    head = 0
     while apart > 1 and head < reach:
         unit = queue[head]
         front = regions.origin[unit]
@@ -142,7 +152,9 @@ def _can_leave(area: Area, regions: Regions, i: int, reach: int) -> bool:
             if labels[j] != own or j == i:
                 continue
             if visited[j] != visit:
-                visited[j], regions.origin[j], queue[count] = visit, front, j
+                visited[j] = visit
+                regions.origin[j] = front
+                queue[count] = j
                 fronts[front, 1] += 1
                 count += 1
                 continue
@@ -164,7 +176,10 @@ def _can_leave(area: Area, regions: Regions, i: int, reach: int) -> bool:
 @routine
 def _offer(area: Area, regions: Regions, costs: Costs, i: int, to: int, reach: int) -> None:
     """Move unit i to the region `to`, which it touches, if Metropolis' rule allows."""
-    groups, table, labels, own = area.groups, area.table, regions.labels, regions.labels[i]
+    groups = area.groups
+    table = area.table
+    labels = regions.labels
+    own = regions.labels[i]
     rise = measure(groups, table, i, regions.clusters, to, int64(JOIN))
     rise -= measure(groups, table, i, regions.clusters, own, int64(LEAVE))
     if costs.border > 0:
@@ -172,8 +187,10 @@ def _offer(area: Area, regions: Regions, costs: Costs, i: int, to: int, reach: i
             beside = labels[area.adjacent[at]]
             rise += costs.border * (int(beside == own) - int(beside == to))
     for f in range(len(area.floors)):
-        floor, amount = area.floors[f], area.amounts[i, f]
-        giver, taker = regions.amounts[own, f], regions.amounts[to, f]
+        floor = area.floors[f]
+        amount = area.amounts[i, f]
+        giver = regions.amounts[own, f]
+        taker = regions.amounts[to, f]
         change = _lack(giver - amount, floor) - _lack(giver, floor)
         rise += costs.shortfall * (change + _lack(taker + amount, floor) - _lack(taker, floor))
     regions.counters[WORK] += 2
@@ -204,9 +221,13 @@ def _sweep(area: Area, regions: Regions, costs: Costs, reach: int) -> None:
 @routine
 def _span(area: Area, regions: Regions, one: int, other: int) -> int:
     """Grow a random spanning tree of one or two regions in the queue, and return its size."""
-    labels, visited, queue = regions.labels, regions.visited, regions.queue
+    labels = regions.labels
+    visited = regions.visited
+    queue = regions.queue
     visit = regions.counters[VISIT] = regions.counters[VISIT] + 1
-    queue[0], head, count = regions.member[one], 0, 1
+    queue[0] = regions.member[one]
+    head = 0
+    count = 1
     visited[queue[0]] = visit
     while head < count:
         drawn = head + _below(regions, count - head)
@@ -218,7 +239,9 @@ def _span(area: Area, regions: Regions, one: int, other: int) -> int:
             if labels[j] != one and labels[j] != other:
                 regions.shared[labels[j]] += 1
             elif visited[j] != visit:
-                visited[j], regions.origin[j], queue[count] = visit, head, j
+                visited[j] = visit
+                regions.origin[j] = head
+                queue[count] = j
                 count += 1
         head += 1
     regions.counters[WORK] += 2 * count
@@ -240,24 +263,30 @@ def _best_branch(
     area: Area, regions: Regions, costs: Costs, count: int, row: int
 ) -> tuple[int, float]:
     """The spanning tree's branch that is best split from the region in `row`, and its gain."""
-    branches, amounts, width = regions.branches, regions.branch_amounts, area.table.shape[2]
+    branches = regions.branches
+    amounts = regions.branch_amounts
+    width = area.table.shape[2]
     for at in range(count):
         for j in range((5 * at + ABOVE) * width, 5 * (at + 1) * width, WIDTH):
             store(branches, j, repeat(branches, 0.0))
         for f in range(len(area.floors)):
             amounts[at, f] = area.amounts[regions.queue[at], f]
-    best, most = 0, -INFINITY
+    best = 0
+    most = -INFINITY
     for at in range(count - 1, 0, -1):
         unit = regions.queue[at]
         update(area.groups, area.table, unit, branches, at, int64(1))
         gain = measure(area.groups, branches, at, regions.clusters, row, int64(LEAVE))
         _add_sums(branches, at, branches, regions.origin[unit], True)
         for f in range(len(area.floors)):
-            floor, part, whole = area.floors[f], amounts[at, f], regions.amounts[row, f]
+            floor = area.floors[f]
+            part = amounts[at, f]
+            whole = regions.amounts[row, f]
             gain += costs.shortfall * _joined_shortfall(part, whole - part, floor)
             amounts[regions.origin[unit], f] += part
         if gain > most:
-            best, most = at, gain
+            best = at
+            most = gain
     regions.counters[WORK] += 4 * count
     return best, most
 
@@ -274,12 +303,10 @@ def _merge_cost(area: Area, regions: Regions, costs: Costs, a: int, b: int) -> f
 @routine
 def _merge_and_split(area: Area, regions: Regions, costs: Costs) -> None:
     """Merge region a into b, and let a branch of region c take its place, if the rule allows."""
-    labels, clusters, queue, k = (
-        regions.labels,
-        regions.clusters,
-        regions.queue,
-        len(regions.member),
-    )
+    labels = regions.labels
+    clusters = regions.clusters
+    queue = regions.queue
+    k = len(regions.member)
     a, c = _below(regions, k), _below(regions, k)
     in_place = _below(regions, 4) == 0  # any two that touch draw their border anew
     for _ in range(0 if in_place else _below(regions, k)):  # else a is one that is little missed
@@ -288,19 +315,25 @@ def _merge_and_split(area: Area, regions: Regions, costs: Costs) -> None:
     for region in range(k):
         regions.shared[region] = 0
     _span(area, regions, a, a)
-    b, cost, touching = -1, INFINITY, 0
+    b = -1
+    cost = INFINITY
+    touching = 0
     regions.merge_cost[a] = INFINITY
     for region in range(k):
         if regions.shared[region]:
-            found, touching = _merge_cost(area, regions, costs, a, region), touching + 1
+            found = _merge_cost(area, regions, costs, a, region)
+            touching += 1
             regions.merge_cost[a] = min(regions.merge_cost[a], found)
             if b < 0 or (_below(regions, touching) == 0 if in_place else found < cost):
-                b, cost = region, found
+                b = region
+                cost = found
     regions.counters[WORK] += touching + k // 8
 
-    row, in_place = c, in_place or (c == a) | (c == b)
+    row = c
+    in_place = in_place or (c == a) | (c == b)
     if in_place:
-        row, c = k, b
+        row = k
+        c = b
         _add_sums(clusters, a, clusters, k, False)
         _add_sums(clusters, b, clusters, k, True)
         update(area.groups, area.table, int64(0), clusters, k, int64(0))
@@ -314,7 +347,8 @@ def _merge_and_split(area: Area, regions: Regions, costs: Costs) -> None:
 
     # The branch's units get a visit of their own, and the pairs that it cuts are counted.
     spanned = regions.counters[VISIT]
-    visited, visit = regions.visited, spanned + 1
+    visited = regions.visited
+    visit = spanned + 1
     regions.counters[VISIT] = visit
     for at in range(top, count):
         unit = queue[at]
@@ -342,13 +376,16 @@ def anneal(area: Area, regions: Regions, costs: Costs, work: tuple[int, int, int
     `work` is that for merging and splitting, that for moving units, and the most units that a
     check of connectivity may visit. Moving also ends when none moves at temperature 0.
     """
-    labels, counters, k = regions.labels, regions.counters, len(regions.member)
+    labels = regions.labels
+    counters = regions.counters
+    k = len(regions.member)
     add_up(area.groups, area.table, labels, regions.clusters, k)  # rounding errors do not pile up
     for c in range(k):
         for f in range(len(area.floors)):
             regions.amounts[c, f] = 0.0
     for i in range(len(labels)):
-        regions.member[labels[i]], regions.foreign[i] = i, 0
+        regions.member[labels[i]] = i
+        regions.foreign[i] = 0
         for f in range(len(area.floors)):
             regions.amounts[labels[i], f] += area.amounts[i, f]
         for at in range(area.start[i], area.start[i + 1]):
@@ -359,7 +396,8 @@ def anneal(area: Area, regions: Regions, costs: Costs, work: tuple[int, int, int
         _merge_and_split(area, regions, costs)
     counters[WORK] = 0
     while counters[WORK] < work[1]:
-        moves, reach = counters[MOVES], work[2]
+        moves = counters[MOVES]
+        reach = work[2]
         if costs.temperature > 0:  # a long check is costly and seldom succeeds, so it is rare
             reach = min(reach, _NEAR * _QUANTILES // (1 + _below(regions, _QUANTILES)))
         _sweep(area, regions, costs, reach)

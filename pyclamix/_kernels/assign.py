@@ -90,13 +90,17 @@ def unit_features(units: Units, metric: Metric, screen: Screen) -> None:
             size = size + metric.alpha[v] * load_down(units.w, i, v)
         size = where(size > 0.0, 1.0 / size, 1.0)
         for v in range(len(metric.alpha)):
-            first, a, b = metric.start[v], metric.a[v], metric.b[v]
-            scale, absent = metric.alpha[v] * size, repeat(centre, _absent_value(metric, v))
+            first = metric.start[v]
+            a = metric.a[v]
+            b = metric.b[v]
+            scale = metric.alpha[v] * size
+            absent = repeat(centre, _absent_value(metric, v))
             w = scale * load_down(units.w, i, v)
             step = 1 if squares[v + 1] - squares[v] > 1 else 0
             for j in range(first, metric.start[v + 1]):
                 prefetch(units.x, (i + WIDTH) * len(centre) + WIDTH * j)
-                x, m = load_down(units.x, i, j), repeat(centre, centre[j])
+                x = load_down(units.x, i, j)
+                m = repeat(centre, centre[j])
                 if units.cell_w.shape[0]:
                     w = scale * load_down(units.cell_w, i, j)
                 square = e = effective_weight(a, w, x)
@@ -104,7 +108,8 @@ def unit_features(units: Units, metric: Metric, screen: Screen) -> None:
                 if b == 1:
                     linear = linear * (x + m)
                 elif b == 2:
-                    linear, square = linear * x * (1.0 / centre[j]), e * x * x
+                    linear = linear * x * (1.0 / centre[j])
+                    square = e * x * x
                 store_rounded(out, origin + j * WIDE, linear)
                 store_rounded(out, origin + (squares[v] + step * (j - first)) * WIDE, square)
                 cost = _cost(metric, v, w, e, x, m)
@@ -119,7 +124,9 @@ def unit_features(units: Units, metric: Metric, screen: Screen) -> None:
 @inline
 def _leader_features(leaders: Floats, metric: Metric, screen: Screen, scoring: Scoring) -> int:
     """Fill the zeroed `scoring`, and return how many of the columns are in use."""
-    out, largest, sign = scoring.weights, scoring.largest, scoring.sign
+    out = scoring.weights
+    largest = scoring.largest
+    sign = scoring.sign
     _, centre, squares = screen
     base = squares[-1]
     used = base + 1
@@ -130,7 +137,8 @@ def _leader_features(leaders: Floats, metric: Metric, screen: Screen, scoring: S
             divides = b > 0 or (metric.clamix and metric.a[v] > 0)
             square = 0.0
             for j in range(first, metric.start[v + 1]):
-                t, m = leaders[c, j], centre[j]
+                t = leaders[c, j]
+                m = centre[j]
                 if divides and not t > 0:
                     if len(out) == base + 1 or (t == 0) != (_absent_value(metric, v) == 0):
                         largest[base] = INFINITY  # no bound holds: compute every d exactly
@@ -178,7 +186,8 @@ def _settle(
     clamix's penalties make ties common, so that one's sums are used again if they fit.
     """
     known = metric.clamix and previous >= 0 and _same_values(units, i, previous)
-    nearest, least = 0, INFINITY
+    nearest = 0
+    least = INFINITY
     for c in range(leaders.shape[0]):
         if not limit < scoring.scores[c, place] < INFINITY:
             d = 0.0
@@ -187,21 +196,25 @@ def _settle(
                     scoring.sums[c, v] = variable_sum(units, i, leaders, c, metric, v, True)
                 d += weighted(scoring.sums[c, v], units, i, metric, v)
             if scoring.sign * d < least:
-                nearest, least = c, scoring.sign * d
+                nearest = c
+                least = scoring.sign * d
     return nearest
 
 
 @inline
 def _score(features: Singles, tile: int, weights: Singles, used: int, scores: Singles) -> None:
     """The dot products of one tile's units with all leaders."""
-    rows, origin = weights.shape[1], tile * features.shape[1] * WIDE
+    rows = weights.shape[1]
+    origin = tile * features.shape[1] * WIDE
     # Memory is slow, so the next tile is fetched meanwhile, at a pace that just covers it.
-    ahead, pace = origin + features.shape[1] * WIDE, WIDE * _AT_ONCE // rows + 1
+    ahead = origin + features.shape[1] * WIDE
+    pace = WIDE * _AT_ONCE // rows + 1
     for c in range(0, rows, _AT_ONCE):
         s0 = s1 = s2 = s3 = repeat(scores, 0.0)
         for f in range(used):
             prefetch(features, ahead + f * pace)
-            feature, at = load(features, origin + f * WIDE), f * rows + c
+            feature = load(features, origin + f * WIDE)
+            at = f * rows + c
             s0 = multiply_add(feature, load_one(weights, at), s0)
             s1 = multiply_add(feature, load_one(weights, at + 1), s1)
             if _AT_ONCE > 2:
@@ -227,14 +240,16 @@ def assign(
     labels: Labels,
 ) -> None:
     """Fill `labels`. `by_lane` is scratch for the sets of duplicates, or else `labels` itself."""
-    features, (weights, largest, scores, _, _) = screen.features, scoring
+    features = screen.features
+    weights, largest, scores, _, _ = scoring
     used = _leader_features(leaders, metric, screen, scoring)
     rounding = (used + 8) * 2.0**-24  # of a float32 dot product of this length
     underflow = 1e-30
     for f in range(len(largest)):
         underflow += 1e-30 * largest[f]
     for tile in range(features.shape[0]):
-        magnitude, odd = repeat(scores, underflow), repeat(scores, 0.0)
+        magnitude = repeat(scores, underflow)
+        odd = repeat(scores, 0.0)
         for f in range(len(largest)):
             size = absolute(load(features, (tile * features.shape[1] + f) * WIDE))
             magnitude, odd = odd, multiply_add(size, load_one(largest, f), magnitude)
@@ -263,7 +278,8 @@ def assign(
             if not (clear >> place) & 1:
                 by_lane[first + place] = -1
                 i = duplicates.first[first + place] if len(duplicates.first) else first + place
-                previous, cut = -1, lane(limit, place)
+                previous = -1
+                cut = lane(limit, place)
                 while i >= 0:  # duplicates in float32 may still differ
                     labels[i] = _settle(units, i, previous, leaders, metric, scoring, place, cut)
                     previous = i

@@ -52,14 +52,17 @@ def rise(clusters: Clusters, metric: Metric, p: int, q: int) -> float:
     """D between the clusters in two slots; under clamix's rules, to R's last bit."""
     d = 0.0
     for v in range(len(metric.alpha)):
-        kind, w_p, w_q = metric.kind[v], clusters.w[p, v], clusters.w[q, v]
+        kind = metric.kind[v]
+        w_p = clusters.w[p, v]
+        w_q = clusters.w[q, v]
         part = low = other = other_low = 0.0
         for j in range(metric.start[v], metric.start[v + 1]):
             if clusters.ward[v]:
                 gap = compared(clusters, metric, p, v, j) - compared(clusters, metric, q, v, j)
                 part, low = add_like_r(part, low, gap * gap)
             elif metric.clamix:
-                one, two = clamix_cell(clusters, p, v, j), clamix_cell(clusters, q, v, j)
+                one = clamix_cell(clusters, p, v, j)
+                two = clamix_cell(clusters, q, v, j)
                 z = clamix_union(kind, one, two)
                 part, low = add_like_r(part, low, clamix_half_rise(kind, one, z))
                 other, other_low = add_like_r(other, other_low, clamix_half_rise(kind, two, z))
@@ -78,8 +81,10 @@ def rise(clusters: Clusters, metric: Metric, p: int, q: int) -> float:
 @inline
 def _add_members(clusters: Clusters, p: int, q: int) -> None:
     """Slot q's sums become p's, plus q's members one by one: that is how R rounds them."""
-    terms, width = clusters.terms, clusters.leader.shape[1]
-    scratch, size = len(terms) - 1, terms.shape[1]
+    terms = clusters.terms
+    width = clusters.leader.shape[1]
+    scratch = len(terms) - 1
+    size = terms.shape[1]
     for j in range(width):
         terms[scratch, j] = clusters.sums[p, 0, j]
         terms[scratch, width + j] = clusters.sums[p, 1, j]
@@ -101,12 +106,15 @@ def _add_members(clusters: Clusters, p: int, q: int) -> None:
 @routine
 def join(clusters: Clusters, metric: Metric, p: int, q: int) -> None:
     """Put the union of slots p and q into slot q."""
-    leader, w, sums = clusters.leader, clusters.w, clusters.sums
+    leader = clusters.leader
+    w = clusters.w
+    sums = clusters.sums
     for v in range(len(metric.alpha)):
         kind = metric.kind[v]
         for j in range(metric.start[v], metric.start[v + 1]):
             if metric.clamix or clusters.ward[v]:
-                one, two = clamix_cell(clusters, p, v, j), clamix_cell(clusters, q, v, j)
+                one = clamix_cell(clusters, p, v, j)
+                two = clamix_cell(clusters, q, v, j)
                 leader[q, j] = clamix_union(kind, one, two)
             else:
                 leader[q, j], sums[q, 0, j] = paper_union(

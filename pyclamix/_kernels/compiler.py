@@ -122,7 +122,8 @@ def make_callable(function: Callable[..., Any], *, inline: bool) -> None:
         options = _OPTIONS | {"nopython": True, "forceinline": inline, "no_cpython_wrapper": True}
         cpu_target.options.parse_as_flags(flags, options)
         flags.no_compile = True
-        typing, target = cpu_target.typing_context, cpu_target.target_context
+        typing = cpu_target.typing_context
+        target = cpu_target.target_context
         code = _IncludedCode(target.codegen(), function.__name__)
         return compiler.compile_extra(
             typing, target, function, arguments, None, flags, {}, code, _Pipeline

@@ -50,7 +50,8 @@ def _precedes(edges: Edges, e: int, f: int) -> bool:
 @routine
 def _sift(edges: Edges, e: int, at: int) -> None:
     """Put edge e into the heap's free place `at`, and move it up or down to where it belongs."""
-    heap, count = edges.heap, edges.counters[IN_HEAP]
+    heap = edges.heap
+    count = edges.counters[IN_HEAP]
     while True:
         other = (at - 1) >> 1
         if at == 0 or not _precedes(edges, e, heap[other]):
@@ -59,9 +60,12 @@ def _sift(edges: Edges, e: int, at: int) -> None:
                 other += 1
             if other >= count or not _precedes(edges, heap[other], e):
                 break
-        heap[at], edges.place[heap[other]] = heap[other], at
-        heap[other], at = e, other
-    heap[at], edges.place[e] = e, at
+        heap[at] = heap[other]
+        edges.place[heap[other]] = at
+        heap[other] = e
+        at = other
+    heap[at] = e
+    edges.place[e] = at
 
 
 @routine
@@ -76,10 +80,12 @@ def _drop(edges: Edges, e: int) -> None:
 @inline
 def _ward_rise(clusters: Clusters, metric: Metric, p: int, q: int) -> float:
     """`rise` where all variables are d1, without the slow sums that imitate R's."""
-    leader, d = clusters.leader, 0.0
+    leader = clusters.leader
+    d = 0.0
     u, t = p * leader.shape[1], q * leader.shape[1]
     for v in range(len(metric.alpha)):
-        part, stop = repeat(leader, 0.0), metric.start[v + 1]
+        part = repeat(leader, 0.0)
+        stop = metric.start[v + 1]
         for j in range(metric.start[v], stop, WIDTH):
             gap = load_first(leader, u + j, stop - j) - load_first(leader, t + j, stop - j)
             part = part + gap * gap
@@ -89,7 +95,8 @@ def _ward_rise(clusters: Clusters, metric: Metric, p: int, q: int) -> float:
 
 @routine
 def _measure(clusters: Clusters, metric: Metric, edges: Edges, e: int) -> None:
-    p, q = edges.slot[2 * e], edges.slot[2 * e + 1]
+    p = edges.slot[2 * e]
+    q = edges.slot[2 * e + 1]
     if edges.all_ward:
         edges.height[e] = _ward_rise(clusters, metric, p, q)
     else:
@@ -117,12 +124,14 @@ def merge_touching(
         counters[MEASURED] = counters[IN_HEAP] = e + 1
         edges.place[e] = e
         for end in range(2 * e, 2 * e + 2):
-            edges.following[end], edges.first[edges.slot[end]] = edges.first[edges.slot[end]], end
+            edges.following[end] = edges.first[edges.slot[end]]
+            edges.first[edges.slot[end]] = end
         _measure(clusters, metric, edges, e)
         work -= 1
 
     while work > 0 and counters[MERGED] < len(height):
-        step, e = counters[MERGED], edges.heap[0]
+        step = counters[MERGED]
+        e = edges.heap[0]
         p = min(edges.slot[2 * e], edges.slot[2 * e + 1])
         q = max(edges.slot[2 * e], edges.slot[2 * e + 1])
         slots[step, 0], slots[step, 1], height[step] = p, q, edges.height[e]
@@ -138,15 +147,19 @@ def merge_touching(
         for side in range(2):
             following = edges.first[q if side else p]
             while following >= 0:
-                end, following = following, edges.following[following]
-                e, beyond = end >> 1, edges.slot[end ^ 1]
+                end = following
+                following = edges.following[following]
+                e = end >> 1
+                beyond = edges.slot[end ^ 1]
                 if edges.place[e] < 0:
                     continue
                 if edges.met[beyond] == step:
                     _drop(edges, e)
                     continue
-                edges.met[beyond], edges.slot[end] = step, q
-                edges.following[end], kept = kept, end
+                edges.met[beyond] = step
+                edges.slot[end] = q
+                edges.following[end] = kept
+                kept = end
                 _measure(clusters, metric, edges, e)
                 work -= 1
         edges.first[q], counters[MERGED] = kept, step + 1

@@ -26,7 +26,8 @@ def variable_sum(
 
     With `like_r`, clamix's rules round the sum as R does, which is ten times slower.
     """
-    width, stop = units.x.shape[1], metric.start[v + 1]
+    width = units.x.shape[1]
+    stop = metric.start[v + 1]
     errors = repeat(leaders, 0.0)
     high = low = 0.0
     for j in range(metric.start[v], stop, WIDTH):

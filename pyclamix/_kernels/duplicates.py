@@ -52,11 +52,14 @@ def find_duplicates(words: Any, table: Labels, duplicates: Duplicates) -> int:
         while table[at] >= 0 and not _equal(words, i, first[table[at]]):
             at = (at + uint64(1)) & uint64(len(table) - 1)
         if table[at] < 0:
-            table[at], first[sets], following[i] = sets, i, -1
+            table[at] = sets
+            first[sets] = i
+            following[i] = -1
             sets += 1
         else:
             head = first[table[at]]
-            following[i], following[head] = following[head], i
+            following[i] = following[head]
+            following[head] = i
         set_of[i] = table[at]
     for s in range(sets):  # a set's features move forward, never over ones still needed
         for f in range(words.shape[1]):

@@ -46,10 +46,14 @@ def _less(sums: Floats, at: int, term: Any) -> Any:
 @routine
 def measure(groups: Ints, table: Floats, i: int, clusters: Floats, c: int, what: int) -> float:
     """Of item or cluster i: D to cluster c, D to the rest of its cluster c, or d to c's leader."""
-    width, found = table.shape[2], 0.0
-    own, at = i * table.shape[1] * width, c * 5 * width
+    width = table.shape[2]
+    found = 0.0
+    own = i * table.shape[1] * width
+    at = c * 5 * width
     for g in range(len(groups)):
-        first, stop, b = groups[uint64(g), 0], groups[uint64(g), 1], groups[uint64(g), 2]
+        first = groups[uint64(g), 0]
+        stop = groups[uint64(g), 1]
+        b = groups[uint64(g), 2]
         part = repeat(table, 0.0)
         if b == WARD:
             for j in range(first, stop, WIDTH):
@@ -64,8 +68,10 @@ def measure(groups: Ints, table: Floats, i: int, clusters: Floats, c: int, what:
             found += w * total(part)
             continue
         for j in range(first, stop, WIDTH):
-            x, e = load(table, own + j), load(table, own + width + j)
-            t, e_t = load(clusters, at + j), load(clusters, at + width + j)
+            x = load(table, own + j)
+            e = load(table, own + width + j)
+            t = load(clusters, at + j)
+            e_t = load(clusters, at + width + j)
             if what == LEAVE:
                 above, below = paper_terms(b, e, x)
                 below = _less(clusters, at + BELOW * width + j, below)
@@ -84,9 +90,12 @@ def update(groups: Ints, table: Floats, i: int, clusters: Floats, c: int, sign: 
     """Add item i to cluster c (1), take it out (-1), or only compute c's leader (0)."""
     width = table.shape[2]
     for g in range(len(groups)):
-        first, stop, b = groups[uint64(g), 0], groups[uint64(g), 1], groups[uint64(g), 2]
+        first = groups[uint64(g), 0]
+        stop = groups[uint64(g), 1]
+        b = groups[uint64(g), 2]
         if b == WARD:  # its one weight is kept in the first lanes of TOTAL and WEIGHT
-            at, w = c * 5 * width, load_one(table, (2 * i + 1) * width + first) * sign
+            at = c * 5 * width
+            w = load_one(table, (2 * i + 1) * width + first) * sign
             whole = load(clusters, at + TOTAL * width + first) + w
             store(clusters, at + TOTAL * width + first, whole)
             store(clusters, at + WEIGHT * width + first, whole)
@@ -97,7 +106,8 @@ def update(groups: Ints, table: Floats, i: int, clusters: Floats, c: int, sign: 
                 store(clusters, at + j, above * share)
             continue
         for j in range(first, stop, WIDTH):
-            at, e = c * 5 * width + j, load(table, (2 * i + 1) * width + j)
+            at = c * 5 * width + j
+            e = load(table, (2 * i + 1) * width + j)
             above, below = paper_terms(b, e, load(table, 2 * i * width + j))
             if sign < 0:
                 above = _less(clusters, at + ABOVE * width, above)
@@ -123,8 +133,11 @@ def add_up(groups: Ints, table: Floats, labels: Ints, clusters: Floats, count: i
         store(clusters, at, repeat(clusters, 0.0))
     for i in range(len(labels)):
         for g in range(len(groups) if labels[i] >= 0 else 0):
-            first, stop, b = groups[uint64(g), 0], groups[uint64(g), 1], groups[uint64(g), 2]
-            own, at = 2 * i * width, labels[i] * 5 * width
+            first = groups[uint64(g), 0]
+            stop = groups[uint64(g), 1]
+            b = groups[uint64(g), 2]
+            own = 2 * i * width
+            at = labels[i] * 5 * width
             if b == WARD:
                 w = load_one(table, own + width + first)
                 add_at(clusters, at + TOTAL * width + first, w)

@@ -35,7 +35,8 @@ class Lanes(types.Type):
     """numba's type for `width` values of `dtype` in registers."""
 
     def __init__(self, dtype: Any, width: int) -> None:
-        self.dtype, self.width = dtype, width
+        self.dtype = dtype
+        self.width = width
         super().__init__(name=f"Lanes({dtype}, {width})")
 
 

@@ -49,16 +49,20 @@ class Tiles(NamedTuple):
 
 @routine
 def write_place(clusters: Clusters, metric: Metric, tiles: Tiles, slot: int, place: int) -> None:
-    cells, tile, at = tiles.cells, place // WIDTH, place % WIDTH
+    cells = tiles.cells
+    tile = place // WIDTH
+    at = place % WIDTH
     for v in range(len(metric.alpha)):
-        first, penalty = tiles.weight_start[v], 0.0
+        first = tiles.weight_start[v]
+        penalty = 0.0
         for j in range(metric.start[v], metric.start[v + 1]):
             cells[tile, j, at] = compared(clusters, metric, slot, v, j)
             column = first + j - metric.start[v]
             if clusters.ward[v]:
                 cells[tile, first, at] = clusters.w[slot, v]
             elif metric.clamix:
-                kind, cell = metric.kind[v], clamix_cell(clusters, slot, v, j)
+                kind = metric.kind[v]
+                cell = clamix_cell(clusters, slot, v, j)
                 if tiles.penalised[v]:
                     column = first + 1 + 3 * (j - metric.start[v])
                     terms = clamix_union_terms(kind, cell)
@@ -101,9 +105,12 @@ def bound_rises(
     size = cells.shape[1] * WIDTH
     one = place // WIDTH * size + place % WIDTH
     for tile in range(lo // WIDTH, (hi + WIDTH - 1) // WIDTH):
-        many, bound = tile * size, repeat(cells, 0.0)
+        many = tile * size
+        bound = repeat(cells, 0.0)
         for v in range(len(metric.alpha)):
-            first, end, column = metric.start[v], metric.start[v + 1], tiles.weight_start[v]
+            first = metric.start[v]
+            end = metric.start[v + 1]
+            column = tiles.weight_start[v]
             part = repeat(cells, 0.0)
             if clusters.ward[v]:
                 odd = part  # a second sum, so that each addition need not wait for the last
@@ -119,8 +126,10 @@ def bound_rises(
                 b = 2 if metric.clamix and metric.kind[v] == D6 else metric.b[v]
                 for j in range(first, end):
                     at = (column + j - first) * WIDTH
-                    e_u, u = load_one(cells, one + at), load_one(cells, one + j * WIDTH)
-                    e_v, values = load(cells, many + at), load(cells, many + j * WIDTH)
+                    e_u = load_one(cells, one + at)
+                    u = load_one(cells, one + j * WIDTH)
+                    e_v = load(cells, many + at)
+                    values = load(cells, many + j * WIDTH)
                     part = part + paper_rise(b, e_u, u, e_v, values, True)
             bound = multiply_add(part, metric.alpha[v], bound)
         bound = where(bound < INFINITY, bound * tiles.margin, 0.0)  # NaN rules nothing out

@@ -27,4 +27,5 @@ def extend(
         update(groups, table, first, run, int64(0), int64(1))
         for j in range(1, least.shape[1] if first <= latest else 0):
             if least[first, j - 1] + error < least[end, j]:
-                least[end, j], begin[end, j] = least[first, j - 1] + error, first
+                least[end, j] = least[first, j - 1] + error
+                begin[end, j] = first

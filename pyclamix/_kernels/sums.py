@@ -29,7 +29,8 @@ def _add_compensated(sums: Floats, at: int, terms: Any, sign: float) -> None:
 def _add_unit(units: Units, i: int, metric: Metric, sums: Floats, c: int, sign: float) -> None:
     side = 3 * sums.shape[3]
     for v in range(len(metric.alpha)):
-        at, stop = 2 * c * side + metric.padded[v], metric.start[v + 1]
+        at = 2 * c * side + metric.padded[v]
+        stop = metric.start[v + 1]
         for j in range(metric.start[v], stop, WIDTH):
             x = load_first(units.x, i * units.x.shape[1] + j, stop - j)
             e = effective_weight(metric.a[v], cell_weights(units, i, v, j, stop - j), x)
@@ -81,7 +82,8 @@ def add_clamix_sums(
     for i in range(len(labels)):
         for v in range(len(metric.alpha)):
             weights[labels[i], v] += units.w[i, v]
-            at, stop = 2 * labels[i] * side + metric.padded[v], metric.start[v + 1]
+            at = 2 * labels[i] * side + metric.padded[v]
+            stop = metric.start[v + 1]
             for j in range(metric.start[v], stop, WIDTH):
                 x = load_first(units.raw, i * units.x.shape[1] + j, stop - j)
                 above, below = clamix_terms(metric.kind[v], repeat(sums, units.w[i, v]), x)
@@ -96,7 +98,8 @@ def add_moments(units: Units, labels: Labels, metric: Metric, sums: Floats) -> N
     plane = sums.shape[2]
     for i in range(len(labels)):
         for v in range(len(metric.alpha)):
-            at, stop = 6 * labels[i] * plane + metric.padded[v], metric.start[v + 1]
+            at = 6 * labels[i] * plane + metric.padded[v]
+            stop = metric.start[v + 1]
             for j in range(metric.start[v], stop, WIDTH):
                 x = load_first(units.x, i * units.x.shape[1] + j, stop - j)
                 w = cell_weights(units, i, v, j, stop - j)

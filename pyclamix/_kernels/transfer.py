@@ -60,9 +60,7 @@ class State(NamedTuple):
     changed: Ints  # (L,) the number of moves when it last took part in one
     listed: Ints  # (L,) scratch for lists of clusters
     singles: Singles  # (L, K + groups) leader - centre, and weight / total
-    cost: (
-        Singles  # (tiles, k, WIDE) scaled D of each item to each of k clusters; infinite to its own
-    )
+    cost: Singles  # (tiles, k, WIDE) each item's scaled D to each cluster; infinite to its own
     gain: Singles  # by item, scaled: what the criterion falls by if it leaves its cluster
     other: Singles  # by item: the best cluster apart from its own
     seen: Ints  # by item: the number of moves when it was last looked at
@@ -74,20 +72,24 @@ class State(NamedTuple):
 @inline
 def _fill_costs(groups: Ints, tiles: Tiles, state: State, tile: int, c: int) -> None:
     """Compute the scaled D to cluster c, for the items of one tile."""
-    singles, doubles, cost, clusters = tiles.singles, tiles.doubles, state.cost, state.clusters
-    width, out = clusters.shape[2], (tile * cost.shape[1] + c) * WIDE
-    own, leader = tile * singles.shape[1] * WIDE, c * state.singles.shape[1]
+    singles = tiles.singles
+    doubles = tiles.doubles
+    cost = state.cost
+    clusters = state.clusters
+    width = clusters.shape[2]
+    out = (tile * cost.shape[1] + c) * WIDE
+    own = tile * singles.shape[1] * WIDE
+    leader = c * state.singles.shape[1]
     found = repeat(cost, 0.0)
     if doubles.shape[1]:
         for part in range(WIDE // WIDTH):
-            at, rise = (
-                (tile * (WIDE // WIDTH) + part) * doubles.shape[1] * WIDTH,
-                repeat(doubles, 0.0),
-            )
+            at = (tile * (WIDE // WIDTH) + part) * doubles.shape[1] * WIDTH
+            rise = repeat(doubles, 0.0)
             for g in range(len(groups)):
                 b = groups[g, 2]
                 for j in range(groups[g, 0], groups[g, 1] if b != WARD else 0):
-                    x, e = load(doubles, at + j * WIDTH), load(doubles, at + (width + j) * WIDTH)
+                    x = load(doubles, at + j * WIDTH)
+                    e = load(doubles, at + (width + j) * WIDTH)
                     t = load_one(clusters, c * 5 * width + j)
                     e_t = load_one(clusters, (c * 5 + WEIGHT) * width + j)
                     rise = rise + paper_rise(b, e, x, e_t, t, False)
@@ -99,10 +101,8 @@ def _fill_costs(groups: Ints, tiles: Tiles, state: State, tile: int, c: int) -> 
             for j in range(groups[g, 0], groups[g, 1]):
                 gap = load(singles, own + j * WIDE) - load_one(state.singles, leader + j)
                 squares = squares + gap * gap
-            w, whole = (
-                load(singles, own + (width + g) * WIDE),
-                load_one(state.singles, leader + width + g),
-            )
+            w = load(singles, own + (width + g) * WIDE)
+            whole = load_one(state.singles, leader + width + g)
             scaled = load(singles, own + (width + len(groups) + g) * WIDE)
             found = found + squares * ratio(scaled * whole, w + whole)  # `ward_factor`, scaled
     store(cost, out, found)
@@ -116,8 +116,12 @@ def _compare(
 
     Only the clusters that changed after `since` moves are compared anew.
     """
-    groups, table, clusters = items.groups, items.table, state.clusters
-    cost, width, fresh = state.cost, table.shape[2], 0
+    groups = items.groups
+    table = items.table
+    clusters = state.clusters
+    cost = state.cost
+    width = table.shape[2]
+    fresh = 0
     for c in range(count):
         if state.changed[c] > since:
             state.listed[fresh] = c
@@ -129,7 +133,8 @@ def _compare(
     for at in range(MARGINS + 1):
         state.histogram[at] = 0
     for tile in range(len(cost)):
-        origin, first = tile * cost.shape[1] * WIDE, tile * WIDE
+        origin = tile * cost.shape[1] * WIDE
+        first = tile * WIDE
         end = min(first + WIDE, len(labels))
         for at in range(fresh):
             _fill_costs(groups, tiles, state, tile, state.listed[at])
@@ -138,17 +143,22 @@ def _compare(
             if c < 0:
                 state.gain[i] = INFINITY
             elif state.changed[c] > since:
-                cost[tile, c, i - first], gain = INFINITY, 0.0
+                cost[tile, c, i - first] = INFINITY
+                gain = 0.0
                 if state.size[c] > 1:
                     gain = measure(groups, table, i, clusters, c, int64(LEAVE))
                 state.gain[i] = gain * tiles.scale[i]
-        least, nearest = repeat(cost, INFINITY), repeat(cost, 0.0)
+        least = repeat(cost, INFINITY)
+        nearest = repeat(cost, 0.0)
         for c in range(count):
             value = load(cost, origin + c * WIDE)
-            nearest, least = where(value < least, c, nearest), where(value < least, value, least)
+            nearest = where(value < least, c, nearest)
+            least = where(value < least, value, least)
         # Class 0 would move, or so nearly that float32 cannot tell. The margins of the others
         # double from class to class, up to 4 times the gain.
-        gains, margin, limit = load(state.gain, first), repeat(cost, 0.0), 2.0 ** (3 - MARGINS)
+        gains = load(state.gain, first)
+        margin = repeat(cost, 0.0)
+        limit = 2.0 ** (3 - MARGINS)
         for _ in range(MARGINS):
             margin = margin + where(least < gains * (1.0 + limit), repeat(cost, 0.0), 1.0)
             limit *= 2.0
@@ -161,21 +171,27 @@ def _compare(
 @inline
 def _transfer(items: Items, state: State, labels: Ints, moves: int) -> int:
     """Move the items of the narrowest margins until none gains. Return the new count of moves."""
-    groups, table, clusters = items.groups, items.table, state.clusters
-    wanted, widest, taken = 3 * state.histogram[0] + len(labels) // 16, 0, state.histogram[0]
+    groups = items.groups
+    table = items.table
+    clusters = state.clusters
+    wanted = 3 * state.histogram[0] + len(labels) // 16
+    widest = 0
+    taken = state.histogram[0]
     while widest + 1 < MARGINS and taken < wanted:
         widest += 1
         taken += state.histogram[widest]
     taken = 0
     for i in range(len(labels)):
         if state.margin[i] <= widest:
-            state.active[taken], state.seen[i] = i, -1
+            state.active[taken] = i
+            state.seen[i] = -1
             taken += 1
     for _ in range(_MOST_SWEEPS):
         before = moves
         for at in range(taken):
             i = state.active[at]
-            own, other = labels[i], int(state.other[i])
+            own = labels[i]
+            other = int(state.other[i])
             if (
                 own == other
                 or state.size[own] < 2
@@ -190,7 +206,8 @@ def _transfer(items: Items, state: State, labels: Ints, moves: int) -> int:
                 state.size[own] -= 1
                 state.size[other] += 1
                 moves += 1
-                labels[i], state.other[i] = other, own
+                labels[i] = other
+                state.other[i] = own
                 state.changed[own] = state.changed[other] = moves
             state.seen[i] = moves
         if moves == before:
@@ -201,11 +218,16 @@ def _transfer(items: Items, state: State, labels: Ints, moves: int) -> int:
 @inline
 def _merge(items: Items, state: State, labels: Ints, count: int, k: int, rises: Floats) -> None:
     """Join the pair of clusters with the least D until k are left, and number those from 0."""
-    groups, table, clusters = items.groups, items.table, state.clusters
-    size, nearest = state.size, state.listed
+    groups = items.groups
+    table = items.table
+    clusters = state.clusters
+    size = state.size
+    nearest = state.listed
     into = state.changed  # the cluster that each has become part of
     for p in range(count):
-        into[p], nearest[p], rises[p, p] = p, -1, INFINITY
+        into[p] = p
+        nearest[p] = -1
+        rises[p, p] = INFINITY
         for q in range(p):
             rises[p, q] = rises[q, p] = measure(groups, clusters, p, clusters, q, int64(JOIN))
     for _ in range(count - k):
@@ -260,11 +282,15 @@ def improve(
     the label -1 first join their best cluster. `rises` is scratch for D between the clusters.
     The criterion is infinite if a cluster stays empty.
     """
-    groups, table, clusters = items.groups, items.table, state.clusters
+    groups = items.groups
+    table = items.table
+    clusters = state.clusters
     count, k, rounds = task
     while True:
         add_up(groups, table, labels, clusters, count)
-        moves, since, unplaced = 0, -1, 0
+        moves = 0
+        since = -1
+        unplaced = 0
         for c in range(count):
             state.size[c] = state.changed[c] = 0
         for i in range(len(labels)):
@@ -276,7 +302,8 @@ def improve(
             _compare(items, tiles, state, labels, count, since)
             if unplaced or state.histogram[0] == 0:
                 break
-            since, moves = moves, _transfer(items, state, labels, moves)
+            since = moves
+            moves = _transfer(items, state, labels, moves)
             if moves == since:
                 break
         if unplaced:

@@ -45,7 +45,8 @@ def compiling(*calls: Call) -> Iterator[None]:
 
 def _start(missing: list[Call], cleanup: ExitStack) -> None:
     # -P keeps the user's working folder out of the child's import path.
-    command, nowhere = [sys.executable, "-P", "-c", _CHILD], subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", _CHILD]
+    nowhere = subprocess.DEVNULL
     child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere)
     cleanup.callback(child.wait)
     cleanup.callback(child.kill)  # safe: numba renames a cache file into place when it is whole

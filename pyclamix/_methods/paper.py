@@ -75,7 +75,8 @@ def run_leaders(
 
 
 def tree_on_leaders(runs: Runs, settings: Settings) -> ClusterResult:
-    data, dissimilarity = runs.problem.data, runs.problem.dissimilarity
+    data = runs.problem.data
+    dissimilarity = runs.problem.dissimilarity
     sizes = sizes_of(runs.best.labels, len(runs.best.leaders))
     used = sizes > 0  # clamix can leave a cluster empty
     leaders = take(runs.fit.leaders_symData, used)

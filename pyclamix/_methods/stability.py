@@ -71,11 +71,14 @@ def stability(
     data = gathered(given)
     n_resamples = check_count("n_resamples", n_resamples)
     dissimilarity = resolve(data, result.type, result.rules)
-    labels, n, k = public_labels(data, codes), len(data), result.k
+    labels = public_labels(data, codes)
+    n = len(data)
+    k = result.k
     stream = stream_for(random_state)
     # All resamples are drawn before any is clustered, so that they are R's for a seed.
     resamples = [np.packbits(_bootstrap(data, stream)) for _ in range(n_resamples)]
-    jaccard, places = [], np.zeros((n, k))
+    jaccard = []
+    places = np.zeros((n, k))
     with progress("stability", n_resamples, "resample") as show:
         for done, bits in enumerate(resamples, start=1):
             drawn = np.unpackbits(bits, count=n).astype(bool)
@@ -110,7 +113,8 @@ def _clustered_again(
     stream: RStream,
 ) -> Ints:
     """All units' clusters, from 0, when only the drawn ones are clustered."""
-    sample, labels = take(data, drawn), np.zeros(len(data), np.int64)
+    sample = take(data, drawn)
+    labels = np.zeros(len(data), np.int64)
     settings = details_of(result).settings or _evident_settings(result)
     # A result of "best" may be a cut of the tree on the clusters that were searched for.
     wanted = len(result.tree.order) if result.method == "best" else result.k

@@ -72,15 +72,15 @@ def compare_clusterings(first: Any, second: Any) -> Agreement:
         2       16   9   0
     """
     both = _aligned(_as_labels("first", first), _as_labels("second", second))
-    (one, rows), (other, columns) = (pd.factorize(both[side], sort=True) for side in both)
-    parts = (LocalShards([codes.astype(np.int32)]) for codes in (one, other))
-    counts = contingency(next(parts), next(parts), len(rows), len(columns))
+    one, rows = pd.factorize(both["first"], sort=True)
+    other, columns = pd.factorize(both["second"], sort=True)
+    counts = contingency(LocalShards([one]), LocalShards([other]), len(rows), len(columns))
     match = _assignment(counts)
     matched = np.flatnonzero(match >= 0)
-    table = pd.DataFrame(counts, rows.rename("first"), columns.rename("second")).iloc[
-        pd.unique(np.append(matched, np.arange(len(rows)))),
-        pd.unique(np.append(match[matched], np.arange(len(columns)))),
-    ]
+    row_order = pd.unique(np.append(matched, np.arange(len(rows))))
+    column_order = pd.unique(np.append(match[matched], np.arange(len(columns))))
+    table = pd.DataFrame(counts, rows.rename("first"), columns.rename("second"))
+    table = table.iloc[row_order, column_order]
     matches = dict(zip(rows[matched].tolist(), columns[match[matched]].tolist(), strict=True))
     return Agreement(table, matches, both[match[one] != other], adjusted_rand(counts))
 
@@ -111,48 +111,65 @@ def _aligned(one: Any, other: Any) -> pd.DataFrame:
                 remedy="give both as Series, to match their units by name",
             )
     elif not one.index.equals(other.index):
-        for what, labels in [("first", one), ("second", other)]:
-            if len(repeated := labels.index[labels.index.duplicated()].unique()):
-                raise InputError(f"has several units called {listing(repeated)}", parameter=what)
-        place = positions(one.index, other.index)
-        shared, kept = place >= 0, np.isin(np.arange(len(other)), place)
-        if len(repeated := one.index[pd.Index(place).duplicated(keep=False) & shared]):
-            raise InputError(
-                f"has several names for a unit: {listing(repeated)}", parameter="first"
-            )
-        if not shared.any():
-            raise InputError(
-                f"the clusterings share no unit: one has {listing(one.index, 3)}, the other "
-                f"{listing(other.index, 3)}"
-            )
-        for what, lone in [("first", one.index[~shared]), ("second", other.index[~kept])]:
-            if len(lone):
-                warn(f"left out {len(lone):,} unit(s) that only the {what} has: {listing(lone)}")
-        one, other = one[shared], other.iloc[place[shared]].set_axis(one.index[shared])
+        one, other = _shared_units(one, other)
     return pd.DataFrame({"first": one, "second": other})
 
 
+def _shared_units(one: pd.Series, other: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """The labels of the units that both have, in the order and with the names of the first."""
+    for what, names in [("first", one.index), ("second", other.index)]:
+        if len(repeated := names[names.duplicated()].unique()):
+            raise InputError(f"has several units called {listing(repeated)}", parameter=what)
+    place = positions(one.index, other.index)
+    shared = place >= 0
+    if len(repeated := one.index[pd.Index(place).duplicated(keep=False) & shared]):
+        raise InputError(f"has several names for a unit: {listing(repeated)}", parameter="first")
+    if not shared.any():
+        raise InputError(
+            f"the clusterings share no unit: one has {listing(one.index, 3)}, the other "
+            f"{listing(other.index, 3)}"
+        )
+    kept = place[shared]
+    for what, lone in [("first", one.index[~shared]), ("second", other.index.delete(kept))]:
+        if len(lone):
+            warn(f"left out {len(lone):,} unit(s) that only the {what} has: {listing(lone)}")
+    return one[shared], other.iloc[kept].set_axis(one.index[shared])
+
+
 def _assignment(counts: Ints) -> Ints:
-    """Each row's column or -1, for the largest total: the Hungarian method, by shortest paths."""
+    """Each row's column or -1, for the largest total: the Hungarian method, by shortest paths.
+
+    SciPy's `linear_sum_assignment` reaches the same total, but where several matchings do, it often
+    takes another. That would change which units are said to have moved.
+    """
     if counts.shape[0] > counts.shape[1]:
-        match, by_column = np.full(len(counts), -1), _assignment(counts.T)
+        match = np.full(len(counts), -1)
+        by_column = _assignment(counts.T)
         match[by_column[by_column >= 0]] = np.flatnonzero(by_column >= 0)
         return match
     rows, columns = counts.shape
-    match, owner, price = np.full(rows, -1), np.full(columns, -1), np.zeros(columns)
+    match = np.full(rows, -1)  # by row
+    owner = np.full(columns, -1)  # by column
+    price = np.zeros(columns)  # dual variables, which keep a path's steps from being negative
     for new in range(rows):
-        distance, via = price - counts[new], np.full(columns, new)
+        # Dijkstra's search from the new row, through matched columns and their rows, to a free one.
+        distance = price - counts[new]
+        via = np.full(columns, new)
         settled = np.zeros(columns, bool)
         while True:
             column = int(np.where(settled, np.inf, distance).argmin())
-            if (row := owner[column]) < 0:
+            row = owner[column]
+            if row < 0:
                 break
-            settled[column], cost = True, price - counts[row]
+            settled[column] = True
+            cost = price - counts[row]
             through = distance[column] + cost - cost[column]
             shorter = ~settled & (through < distance)
-            distance[shorter], via[shorter] = through[shorter], row
+            distance[shorter] = through[shorter]
+            via[shorter] = row
         price[settled] += distance[column] - distance[settled]
-        while column >= 0:
+        while column >= 0:  # each row on the path takes the next column
             row = via[column]
-            owner[column], match[row], column = row, column, match[row]
+            owner[column] = row
+            match[row], column = column, match[row]
     return np.where(counts[np.arange(rows), match] > 0, match, -1)

@@ -221,7 +221,8 @@ class ClusterResult:
             >>> cx.cluster(ages[:6], 3).members(1)
             ['Afghanistan', 'Angola']
         """
-        number, labels = check_count("cluster", cluster, 1, self.k), self.labels
+        number = check_count("cluster", cluster, 1, self.k)
+        labels = self.labels
         labels = labels.compute() if isinstance(labels, PartitionedLabels) else labels
         return list(labels.index[labels == number].tolist())
 
@@ -298,7 +299,8 @@ class ClusterResult:
                 "and often is not the one with the nearest leader",
                 remedy="add the new units and their neighbours, and cluster again",
             )
-        leaders, rules = self._details.leaves.leaders, self.rules
+        leaders = self._details.leaves.leaders
+        rules = self.rules
         if rules == "clamix" and self.fit:
             leaders = self.fit.leaders_symData[self.tree.labels]
         elif self._details.leaf_units is not None:
@@ -365,7 +367,8 @@ def new_result(
 ) -> ClusterResult:
     """A result with all units in one cluster, and no `cuts` yet. Its `cut` gives any other k."""
     method = "best" if details.searched else "paper"
-    type, rules = dissimilarity.type, dissimilarity.rules
+    type = dissimilarity.type
+    rules = dissimilarity.rules
     return ClusterResult(1, tree, fit, pd.DataFrame(), type, rules, details, method)
 
 

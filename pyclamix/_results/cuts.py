@@ -42,7 +42,8 @@ def _cut_table(
     ks: Ints, height: Floats, below: Floats, within: Floats, total: float, units: int
 ) -> pd.DataFrame:
     with np.errstate(all="ignore"):
-        between, freedom = total - within, np.where(ks < units, units - ks, np.nan)
+        between = total - within
+        freedom = np.where(ks < units, units - ks, np.nan)
         table = {
             "height": height,
             "jump": height - below,

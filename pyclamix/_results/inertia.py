@@ -76,7 +76,8 @@ def inertia(data: AnyData, labels: Any, type: Type = "d1") -> Inertia:
 
 
 def inertia_of(groups: Groups, dissimilarity: Dissimilarity) -> Inertia:
-    within, between = groups.errors, groups.between(dissimilarity)
+    within = groups.errors
+    between = groups.between(dissimilarity)
     parts = {"total": within + between, "within": within, "between": between}
     by_variable = pd.DataFrame(
         {name: part.sum(axis=0) for name, part in parts.items()},

@@ -118,10 +118,12 @@ def _tables(leaders: SymData, supplementary: bool) -> list[pd.DataFrame]:
             "weighted values",
             remedy="build it from the counts again for the true ones",
         )
-    tables, pooled = [], counts_of(leaders)
+    tables = []
+    pooled = counts_of(leaders)
     for (variable, names, columns), alpha in zip(layout_of(leaders), leaders.alpha, strict=True):
         counts = pooled[:, columns]
-        share, overall = shares(counts), shares(counts.sum(axis=0))
+        share = shares(counts)
+        overall = shares(counts.sum(axis=0))
         specificity, contrasts = compare_shares(overall, share)
         table = {
             "cluster": leaders.units.repeat(len(names)),

@@ -29,7 +29,8 @@ class Space(NamedTuple):
     def of(leaders: SymData, dissimilarity: Dissimilarity) -> Space:
         """From the leaders of any partition of the units, under the paper's rules."""
         assert leaders.sums is not None
-        layout, sums = dissimilarity.layout, leaders.sums.sum(axis=0)
+        layout = dissimilarity.layout
+        sums = leaders.sums.sum(axis=0)
         _, a, b = layout.spread(np.array([TYPES[name] for name in dissimilarity.types]).T)
         # A point has one weight, so a variable of more weight than the others is stretched.
         total_weight = weight_of(leaders).sum()

@@ -16,7 +16,7 @@ from pyclamix._data.objects import stack
 from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._data.symobject import SymObject
 from pyclamix._results.tree_leaves import rows_of_leaves
-from pyclamix._utils.arrays import Floats, Ints, frozen, roots
+from pyclamix._utils.arrays import Floats, Ints, frozen
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing
@@ -90,10 +90,10 @@ class Tree:
         """
         n = len(self.order)
         tops = _tops(self.merge, check_count("k", k, 1, n))
-        numbers, first = np.unique(pd.factorize(tops)[0][self.order - 1], return_index=True)
-        standing = numbers[np.argsort(first)]
-        top = pd.unique(tops)[standing]
-        nodes = np.where(top < n, -top - 1, top - n + 1)
+        labels, top_of_cluster = pd.factorize(tops)
+        standing = pd.unique(labels[self.order - 1])  # the clusters from left to right
+        top = top_of_cluster[standing]
+        nodes = np.where(top < n, -top - 1, top - n + 1)  # from SciPy's numbers to R's
         return pd.Series(nodes, pd.Index(standing + 1, name="cluster"), name="node")
 
     def members(self, node: int, *, k: int | None = None) -> list[Any]:
@@ -159,12 +159,17 @@ class Tree:
             >>> cx.hclustSO(ages[:6]).subtree(1, k=2).labels
             ['Afghanistan', 'Angola']
         """
-        if (node := self._node(node, k)) < 0:
+        node = self._node(node, k)
+        if node < 0:
             raise InputError(f"this is the single unit {self.labels[-node - 1]!r}, not a branch")
         below = np.sort(self._below(node))
-        leaves, steps = -below[below < 0][::-1], below[below > 0]
+        leaves = -below[below < 0][::-1]
+        steps = below[below > 0]
+        # Both are sorted, so a leaf's or step's place among them is its new number.
         old = self.merge[steps - 1]
-        merge = np.where(old < 0, -1 - leaves.searchsorted(-old), 1 + steps.searchsorted(old))
+        as_leaf = -1 - leaves.searchsorted(-old)
+        as_step = 1 + steps.searchsorted(old)
+        merge = np.where(old < 0, as_leaf, as_step)
         order = 1 + leaves.searchsorted(self.order[np.isin(self.order, leaves)])
         leaders = None
         if self.leaders is not None:
@@ -242,7 +247,7 @@ class Tree:
     def _below(self, node: int) -> Ints:
         """A node and all under it."""
         found = [node]
-        for above in found:
+        for above in found:  # which grows meanwhile
             found += self.merge[above - 1].tolist() if above > 0 else []
         return np.array(found)
 
@@ -275,7 +280,10 @@ def _tops(merge: Ints, k: int) -> Ints:
     n = len(merge) + 1
     parent = np.arange(2 * n - k)
     parent[_children(merge)[: n - k]] = np.arange(n, 2 * n - k)[:, None]
-    return roots(parent)[:n]
+    # Each round halves every node's way to its root, which is its own parent.
+    while not np.array_equal(above := parent[parent], parent):
+        parent = above
+    return parent[:n]
 
 
 def cut_merges(merge: Ints, k: int) -> Ints:
@@ -285,7 +293,8 @@ def cut_merges(merge: Ints, k: int) -> Ints:
 
 def turned(tree: Tree, labels: Ints, wanted: Sequence[int]) -> Tree:
     """The tree with the clusters of a cut (`labels`, from 0) in the `wanted` order (from 1)."""
-    n, k = len(labels), int(labels.max()) + 1
+    n = len(labels)
+    k = int(labels.max()) + 1
     numbers = [check_count("clusters", number, 1, k) for number in np.ravel(wanted)]
     if sorted(numbers) != list(range(1, k + 1)):
         raise InputError(f"must list each of 1 to {k} once, not {numbers}", parameter="clusters")
@@ -296,12 +305,14 @@ def turned(tree: Tree, labels: Ints, wanted: Sequence[int]) -> Tree:
     merge = tree.merge.copy()
     for step, (left, right) in enumerate(_children(tree.merge).tolist()):
         if place[right] < place[left]:
-            merge[step], left, right = merge[step, ::-1], right, left
+            merge[step] = merge[step, ::-1]
+            left, right = right, left
         place.append(place[left])
-        first, last = spans[left][0], max(spans[left][1], spans[right][1])
+        first = spans[left][0]
+        last = max(spans[left][1], spans[right][1])
         count = spans[left][2] + spans[right][2] if step >= n - k else 1
         spans.append((first, last, count))
-        if last - first >= count:
+        if last - first >= count:  # a cluster from another branch has a rank in between
             below = tree._below(step + 1)
             together = np.unique(labels[-below[below < 0] - 1]) + 1
             raise InputError(
@@ -322,7 +333,8 @@ def left_to_right(tree: Tree, k: int) -> Ints:
 
 def leaf_order(merge: Any) -> list[int]:
     left, right = np.asarray(merge).T.tolist()
-    leaves, waiting = [], [len(left)]
+    leaves = []
+    waiting = [len(left)]
     while waiting:
         node = waiting.pop()
         while node > 0:

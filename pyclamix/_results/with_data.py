@@ -35,7 +35,8 @@ def own_data(data: AnyData, result: ClusterResult) -> tuple[AnyData, Shards[Labe
 
 def with_evidence(data: AnyData, result: ClusterResult) -> ClusterResult:
     """The result, with what only the data can tell about it."""
-    details, dissimilarity = result._details, result._dissimilarity
+    details = result._details
+    dissimilarity = result._dissimilarity
     labels = labels_in_parts(result, data)
     sizes = weighted_sizes(data, labels, result.k)
     if empty := int((sizes == 0).sum()):

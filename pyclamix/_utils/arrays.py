@@ -1,5 +1,7 @@
 """The array types that recur, and small tools for arrays."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -28,13 +30,6 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Any:
     return room[skip : skip + size].view(dtype).reshape(shape)
 
 
-def roots(parent: Ints) -> Ints:
-    """Each vertex's root in a forest whose roots are their own parents, by pointer jumping."""
-    while not np.array_equal(above := parent[parent], parent):
-        parent = above
-    return parent
-
-
 def ceil_div(count: Any, size: int) -> Any:
     """How many pieces of this size it takes to hold `count`, which may be an array."""
     return -(-count // size)
@@ -47,3 +42,10 @@ def round_up(count: Any, size: int) -> Any:
 def starts_of(sizes: Any) -> Ints:
     """Where each of some consecutive pieces begins, and then where the last one ends."""
     return np.concatenate([[0], np.cumsum(sizes)])
+
+
+def rounded_bits(numbers: Floats, bits: int) -> np.ndarray:
+    """The numbers' bit patterns, rounded so that their last `bits` are 0."""
+    words = (numbers + 0.0).view(np.uint64)  # adding 0 turns -0 into 0
+    words += np.uint64(1 << (bits - 1))
+    return np.asarray(words >> np.uint64(bits) << np.uint64(bits))

@@ -47,8 +47,10 @@ class _Facts(Exception):
         place: str | None = None,
         remedy: Words | None = None,
     ) -> None:
-        self.parameter, self.place = parameter, place
-        self._reason, self._remedy = reason, remedy
+        self.parameter = parameter
+        self.place = place
+        self._reason = reason
+        self._remedy = remedy
         super().__init__(self._worded(str))
 
     @property
@@ -171,7 +173,8 @@ def warn(warning: ClamixWarning | Words, **facts: Any) -> None:
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     if not isinstance(warning, ClamixWarning):
         warning = DataWarning(warning, **facts)
     warnings.warn(warning, stacklevel=level)

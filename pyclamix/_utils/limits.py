@@ -7,7 +7,7 @@ from pyclamix._utils.errors import Argument, InputError, Words
 TREE_UNITS = 250_000
 TREE_WORK = 4e12  # units² × categories
 MATRIX_UNITS = 30_000
-MATRIX_WORK = 2e11
+MATRIX_WORK = 2e11  # likewise
 TEXT_BYTES = 2e9
 
 _USE_LEADERS = ("reduce the units with leaderSO first, as cluster does with ", Argument("maxL", 20))

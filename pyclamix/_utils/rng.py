@@ -116,3 +116,10 @@ def stream_for(random_state: RandomState) -> RStream:
     if isinstance(random_state, np.random.RandomState):
         return RStream(int(random_state.randint(_LARGEST_SEED)))
     return RStream(check_count("random_state", random_state, -_LARGEST_SEED, 2**32 - 1))
+
+
+def draw_by_odds(odds: Floats, count: int, generator: np.random.Generator) -> Ints:
+    """Positions, drawn with replacement in proportion to their odds."""
+    running = np.cumsum(odds)
+    drawn = np.searchsorted(running, generator.random(count) * running[-1], side="right")
+    return np.minimum(drawn, len(odds) - 1)

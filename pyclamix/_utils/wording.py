@@ -25,7 +25,10 @@ def listing(items: Collection[Any], most: int = 8) -> str:
 def shortened(name: Any, most: int = 32) -> str:
     """One line of at most `most` characters. The end is kept, as names often differ there."""
     text = " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())
-    return text if len(text) <= most else f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"
+    if len(text) <= most:
+        return text
+    end = most // 3
+    return f"{text[: most - end - 1]}…{text[-end:]}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyclamix._utils.arrays import Ints, roots
+from pyclamix._utils.arrays import Ints, starts_of
 
 
 class Graph(NamedTuple):
@@ -19,8 +19,10 @@ class Graph(NamedTuple):
     def of(n: int, pairs: Ints) -> Graph:
         """From pairs in any order and direction. A vertex's pair with itself says nothing."""
         one, other = np.asarray(pairs, np.int64).T
-        codes = np.sort((np.minimum(one, other) * n + np.maximum(one, other))[one != other])
-        return Graph(n, np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], n)))
+        codes = np.minimum(one, other) * n + np.maximum(one, other)
+        codes = np.sort(codes[one != other])
+        distinct = codes[np.diff(codes, prepend=-1) > 0]
+        return Graph(n, np.column_stack(np.divmod(distinct, n)))
 
     def with_pairs(self, pairs: Ints) -> Graph:
         return Graph.of(self.n, np.vstack([self.pairs, pairs]))
@@ -30,14 +32,11 @@ class Graph(NamedTuple):
         return Graph.of(int(labels.max()) + 1, labels[self.pairs])
 
     def components(self) -> Ints:
-        """For each vertex, the lowest one that it is connected with."""
-        lowest, ends = np.arange(self.n), self.pairs
-        while len(ends):
-            np.minimum.at(lowest, np.maximum(*ends.T), np.minimum(*ends.T))
-            lowest = roots(lowest)
-            ends = lowest[ends]
-            ends = ends[ends[:, 0] != ends[:, 1]]
-        return lowest
+        """Each vertex's component. They are numbered from 0, in the order of their first vertex."""
+        from scipy.sparse import coo_array, csgraph  # which takes a sixth of a second
+
+        matrix = coo_array((np.ones(len(self.pairs)), self.pairs.T), shape=(self.n, self.n))
+        return csgraph.connected_components(matrix, directed=False)[1]
 
     def separate_parts(self) -> list[Ints]:
         """The vertices of each component but the largest, from small to large."""
@@ -58,7 +57,8 @@ class Graph(NamedTuple):
         if len(self.pairs) != self.n - 1 or degree.max() > 2:
             return None
         both = np.add.reduceat(adjacent, start[:-1]).tolist()  # the sum of each one's neighbours
-        found = [first := int(degree.argmin()), both[first]]
+        first = int(degree.argmin())
+        found = [first, both[first]]
         while len(found) < self.n:
             found.append(both[found[-1]] - found[-2])
         return np.array(found)
@@ -66,5 +66,5 @@ class Graph(NamedTuple):
     def adjacency(self) -> tuple[Ints, Ints]:
         """Compressed rows: vertex i has the neighbours `adjacent[start[i] : start[i + 1]]`."""
         ends = self.pairs.ravel()
-        start = np.concatenate([[0], np.cumsum(np.bincount(ends, minlength=self.n))])
+        start = starts_of(np.bincount(ends, minlength=self.n))
         return start, self.pairs[:, ::-1].ravel()[np.argsort(ends, kind="stable")]

@@ -29,11 +29,13 @@ class _Sets(NamedTuple):
 
 
 def _find_sets(block: ScreenedBlock) -> _Sets:
-    rows, (x, w, _, _) = np.arange(len(block)), block.units
+    rows = np.arange(len(block))
+    (x, w, _, _) = block.units
     similar = block.duplicates.set_of  # equal in float32, which is not yet proof
     if not len(similar):
         return _Sets(block, rows, rows, np.ones(len(block)))
-    weight, greatest = w.sum(axis=1), np.zeros(len(block.duplicates.first))
+    weight = w.sum(axis=1)
+    greatest = np.zeros(len(block.duplicates.first))
     np.maximum.at(greatest, similar, weight)
     heaviest = np.empty(len(greatest), np.int64)
     is_heaviest = weight == greatest[similar]
@@ -43,7 +45,8 @@ def _find_sets(block: ScreenedBlock) -> _Sets:
         share = weight / weight[head]
         alike = np.abs(w[head] * share[:, None] - w) <= _PROPORTIONAL * w
     alone = ~((share > 0) & alike.all(axis=1) & (x.take(head, axis=0) == x).all(axis=1))
-    head[alone], share[alone] = rows[alone], 1.0
+    head[alone] = rows[alone]
+    share[alone] = 1.0
     is_head = head == rows
     data = take(block.data, rows[is_head])
     representatives = ScreenedBlock(data, 0, block.dissimilarity, block.leader_zeros)
@@ -67,12 +70,15 @@ class Refiller:
         self._ends = np.cumsum([len(block) for block in self._blocks])
         parts = blocks.collect(_find_sets)
         self._representatives = LocalShards([part.representatives for part in parts])
-        heaviest, set_of, sets = [], [], 0
+        heaviest = []
+        set_of = []
+        sets = 0
         for block, part in zip(self._blocks, parts, strict=True):
             heaviest.append(block.offset + part.heaviest)
             set_of.append(sets + part.set_of)
             sets += len(part.heaviest)
-        self._heaviest, self._set_of = np.concatenate(heaviest), np.concatenate(set_of)
+        self._heaviest = np.concatenate(heaviest)
+        self._set_of = np.concatenate(set_of)
         self._share = np.concatenate([part.share for part in parts])
         # The same few units are chosen in step after step. K rows take no more room than the data.
         remember = lru_cache(maxsize=self._blocks[0].units.x.shape[1])
@@ -85,7 +91,9 @@ class Refiller:
 
         `known` marks the clusters that have a leader. An empty one's counts until it is filled.
         """
-        labels, leaders, sizes = np.concatenate(parts), leaders.copy(), sizes.copy()
+        labels = np.concatenate(parts)
+        leaders = leaders.copy()
+        sizes = sizes.copy()
         known, old = known.copy(), known.copy()  # old: the leader has not been replaced
         # A unit that becomes a leader has zeros, which would loosen the screen's error bound.
         # So only the old leaders are screened, and d to the new ones is computed directly.
@@ -109,7 +117,10 @@ class Refiller:
             exact = self._distances(close, leaders[known], like_r=True).max(axis=0)
             unit = close[np.argmax(exact)]
             sizes[labels[unit]] -= 1
-            labels[unit], sizes[cluster], known[cluster], old[cluster] = cluster, 1, True, False
+            labels[unit] = cluster
+            sizes[cluster] = 1
+            known[cluster] = True
+            old[cluster] = False
             block = self._blocks[np.searchsorted(self._ends, unit, side="right")]
             leaders[cluster] = block.units.x[unit - block.offset]
             if cluster != empty[-1]:

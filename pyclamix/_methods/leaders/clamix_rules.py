@@ -25,8 +25,10 @@ def leaders_of(
     blocks: list[Block] | list[ScreenedBlock], labels: list[Labels], count: int
 ) -> tuple[Floats, Floats]:
     """The clusters' leaders and weights. On one thread: R's rounding follows the units' order."""
-    dissimilarity, metric = blocks[0].dissimilarity, blocks[0].metric
-    sums, weights = np.zeros((count, 2, metric.padded[-1])), np.zeros((count, len(metric.alpha)))
+    dissimilarity = blocks[0].dissimilarity
+    metric = blocks[0].metric
+    sums = np.zeros((count, 2, metric.padded[-1]))
+    weights = np.zeros((count, len(metric.alpha)))
     for block, own in zip(blocks, labels, strict=True):
         add_clamix_sums(block.units, own, metric, sums, weights)
     sums = sums[:, :, dissimilarity.unpadded]
@@ -60,7 +62,9 @@ def run(
         labels = refiller().refill(labels, compared, sizes, known=sizes > 0)
         departed = [departures.EMPTY_CLUSTER]
 
-    best, last, seen = None, None, set()
+    best = None
+    last = None
+    seen = set()
     step = 0
     while True:
         step += 1
@@ -68,7 +72,8 @@ def run(
         compared = dissimilarity.compared(leaders, weights)
         assigned, parts = blocks.exchange(_assign, compared)
         assert isinstance(assigned, LocalShards)
-        errors, sizes = Errors.of_parts(parts), sizes_of(assigned, count)
+        errors = Errors.of_parts(parts)
+        sizes = sizes_of(assigned, count)
         monitor.show(step, sizes, partial(Errors.of_parts, parts))
         if not sizes.all():
             departed = [departures.EMPTY_CLUSTER]
@@ -88,6 +93,7 @@ def run(
             trouble = "it cycles; this is its best step"
             return replace(best, steps=step, trouble=trouble, cycles=True)
         seen.add(state)
-        last, labels = errors, assigned.values
+        last = errors
+        labels = assigned.values
         if not sizes.all():
             labels = refiller().refill(labels, compared, sizes, known=np.ones(count, bool))

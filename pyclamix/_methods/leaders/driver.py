@@ -68,7 +68,8 @@ class Problem:
 
     def spread_starts(self, count: int, generator: np.random.Generator) -> Iterator[Shards[Labels]]:
         """Starts by k-means++, without end."""
-        dissimilarity, blocks = self.dissimilarity, self.blocks
+        dissimilarity = self.dissimilarity
+        blocks = self.blocks
         if dissimilarity.clamix:  # k-means++ needs the paper's leaders
             dissimilarity = dissimilarity.under_paper_rules(self.data)
             blocks = screened_blocks_of(self.data, dissimilarity)
@@ -117,7 +118,9 @@ class Problem:
 
     def leaders(self, run: Run) -> tuple[SymData, Shards[Labels]]:
         """A run's leaders, and its labels once the units without weight are with their nearest."""
-        data, blocks, dissimilarity = self.data, self.blocks, self.dissimilarity
+        data = self.data
+        blocks = self.blocks
+        dissimilarity = self.dissimilarity
         names = pd.Index(numbered("L", len(run.leaders)))
         if run.weights is not None:
             # Only under d1 on plain shares are clamix's leaders the pooled distributions.

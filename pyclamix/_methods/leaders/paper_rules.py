@@ -28,17 +28,15 @@ class Partition:
     def __init__(
         self, blocks: Shards[Any], labels: Shards[Labels], count: int, dissimilarity: Dissimilarity
     ) -> None:
-        self.blocks, self.labels, self.dissimilarity = blocks, labels, dissimilarity
-        self.sizes = np.zeros(count, np.int64)
-        self._add_anew()
+        self.blocks = blocks
+        self.labels = labels
+        self.dissimilarity = dissimilarity
+        self._add_anew(count)
 
-    def _add_anew(self) -> None:
-        count = len(self.sizes)
+    def _add_anew(self, count: int) -> None:
         self._sums = np.zeros((count, 2, 3, self.dissimilarity.metric.padded[-1]))
-        self._largest_so_far, self.sizes = (
-            np.zeros_like(self._sums[:, :, HIGH]),
-            np.zeros(count, np.int64),
-        )
+        self._largest_so_far = np.zeros_like(self._sums[:, :, HIGH])
+        self.sizes = np.zeros(count, np.int64)
         self._add(self.blocks.collect(Block.moves, None, self.labels, count))
 
     def _add(self, changes: list[Change]) -> None:
@@ -55,7 +53,7 @@ class Partition:
         # Catastrophic cancellation: subtracting a unit whose term dominated a sum leaves mostly
         # rounding error.
         if (self._sums[:, :, HIGH] < 1e-12 * self._largest_so_far).any():
-            self._add_anew()
+            self._add_anew(len(self.sizes))
 
     def leaders(self) -> Floats:
         sums = self._sums[:, :, HIGH, self.dissimilarity.unpadded]
@@ -80,13 +78,17 @@ def run(
     """Alternate assignment and new leaders, from the partition `start` into `count` clusters."""
     partition = Partition(blocks, start, count, dissimilarity)
     _refill(partition, partition.leaders())
-    leaders, seen, step, verdict = partition.leaders(), set(), 0, None
+    leaders = partition.leaders()
+    seen = set()
+    step = 0
+    verdict = None
     while verdict is None:
         # Leaders recur when no unit moved, or when units only trade places at no cost.
         seen.add(hash(leaders.tobytes()))
         partition.update(_reassign, leaders)
         _refill(partition, leaders)
-        leaders, step = partition.leaders(), step + 1
+        leaders = partition.leaders()
+        step = step + 1
         monitor.show(step, partition.sizes, partial(partition.errors, leaders))
         verdict = monitor.verdict(step, settled=hash(leaders.tobytes()) in seen)
     return Run(partition.labels, leaders, partition.errors(leaders), step, verdict)

@@ -48,7 +48,8 @@ class Monitor:
 
     def __init__(self, options: Options, note: Callable[[str], None]) -> None:
         """`note` puts a text beside the progress bar."""
-        self.options, self._note = options, note
+        self.options = options
+        self._note = note
         self.restart()
 
     def restart(self) -> None:

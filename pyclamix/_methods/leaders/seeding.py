@@ -24,6 +24,7 @@ from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders.paper_rules import Partition
 from pyclamix._utils.arrays import Floats, Ints
+from pyclamix._utils.rng import draw_by_odds
 
 
 def _weights(block: Block) -> Floats:
@@ -51,7 +52,9 @@ def _draw(
     block: Block, overall: Floats, totals: tuple[float, float], seed: int, count: int
 ) -> tuple[_Drawn, Floats]:
     """The block's units of highest priority. Only their priorities are collected."""
-    importance = _weights(block) / totals[0] + block.distances(overall)[0] / totals[1] + 1e-300
+    weight, inertia = totals
+    importance = _weights(block) / weight + block.distances(overall)[0] / inertia
+    importance += 1e-300  # a unit without weight can still fill the sample
     stream = np.random.PCG64(seed).advance(block.offset)  # one number per position
     priority = importance / (1 - np.random.Generator(stream).random(len(block)))
     rows = _largest(priority, count)
@@ -74,13 +77,15 @@ class Seeder:
         dissimilarity: Dissimilarity,
         generator: np.random.Generator,
     ) -> None:
-        self._count, self._generator = count, generator
+        self._count = count
+        self._generator = generator
         whole = Partition(blocks, blocks.keep(Block.in_one_cluster), 1, dissimilarity)
         overall = whole.leaders()
         totals = sum(blocks.collect(_total_weight)) or 1.0, whole.errors(overall).p[0] or 1.0
 
         # Priority sampling, in favour of heavy and unusual units.
-        size, seed = max(2048, 32 * count), int(generator.integers(2**63))
+        size = max(2048, 32 * count)
+        seed = int(generator.integers(2**63))
         drawn, priorities = blocks.exchange(_draw, overall, totals, seed, size + 1)
         keys = np.sort(np.concatenate(priorities))
         threshold = keys[-size - 1] if len(keys) > size else 0.0
@@ -91,17 +96,16 @@ class Seeder:
 
     def draw(self) -> Floats:
         """(count, K). Each seed is the best of a few, drawn in proportion to their cost."""
-        trials = 2 + int(np.log(self._count))
+        trials = 2 + int(np.log(self._count))  # as in scikit-learn
         chosen: list[int] = []
         cost = np.full(len(self.candidates), np.inf)
         for _ in range(self._count):
             odds = cost if chosen else _weights(self._sample) * self._multiplicity
-            running = np.cumsum(odds if 0 < odds.sum() < np.inf else np.ones(len(odds)))
-            draws = self._generator.random(trials if chosen else 1) * running[-1]
-            tried = np.minimum(np.searchsorted(running, draws, side="right"), len(odds) - 1)
-            costs = np.minimum(
-                cost, self._sample.distances(self.candidates[tried]) * self._multiplicity
-            )
+            if not 0 < odds.sum() < np.inf:
+                odds = np.ones(len(odds))
+            tried = draw_by_odds(odds, trials if chosen else 1, self._generator)
+            to_tried = self._sample.distances(self.candidates[tried]) * self._multiplicity
+            costs = np.minimum(cost, to_tried)
             best = int(np.argmin(costs.sum(axis=1)))
             chosen.append(tried[best])
             cost = costs[best]

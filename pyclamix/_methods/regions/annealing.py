@@ -44,8 +44,10 @@ class _Search:
     ) -> None:
         """`start` numbers k connected clusters from 0, and `total` is the data's inertia."""
         n, _, width = area.table.shape
-        k, floors = demands.k, len(demands.floors)
-        self._area, self._demands = area, demands
+        k = demands.k
+        floors = len(demands.floors)
+        self._area = area
+        self._demands = demands
         pairs = area.start[-1] // 2
         self._border = float(demands.compactness * total / pairs)  # the cost of a pair across one
         self._regions = Regions(
@@ -64,7 +66,8 @@ class _Search:
             branches=aligned_zeros((n, 5, width), np.float64),
             branch_amounts=np.empty((n, floors)),
         )
-        self.objective, self.labels = np.inf, start
+        self.objective = np.inf
+        self.labels = start
         self._least_gain = 1e-12 * total
         at_start = self._run(0.0, 0.0, 0, 0)  # without work, this only adds up the objective
         scale = max(at_start, 1e-6 * total) / n
@@ -110,7 +113,8 @@ def search(
 
     The searches start at the cut of the constrained `tree`. A single search is an exact one.
     """
-    n, k = len(data), demands.k
+    n = len(data)
+    k = demands.k
     needed = 8 * n * (data.values.shape[1] + 8) * (16 + 2 * SEARCHES)
     limits.check_memory(needed, f"a search among {n:,} units", "use fewer units or categories")
     sums = Block(data, 0, dissimilarity).moments(np.arange(n, dtype=np.int32), n)
@@ -142,7 +146,8 @@ def _anneal(
 ) -> list[tuple[float, Ints]]:
     """Each search's objective and labels. They run in batches, which bounds their memory."""
     ends = []
-    batches, stages = range(0, searches, SEARCHES), _STAGES + _LAST_STAGES
+    batches = range(0, searches, SEARCHES)
+    stages = _STAGES + _LAST_STAGES
     with progress("regions", len(batches) * stages, "stage") as show:
         for done, first in enumerate(batches):
             batch = [new_search(turn) for turn in range(first, min(first + SEARCHES, searches))]

@@ -22,7 +22,8 @@ def is_affordable(items: Items, k: int, effort: float) -> bool:
 def divide(items: Items, path: Ints, demands: Demands) -> Ints:
     """Labels from 0 along the path, by dynamic programming."""
     table, amounts = items.table[path], demands.amounts[path]
-    n, k = len(path), demands.k
+    n = len(path)
+    k = demands.k
     # For the first i units in j runs: the least criterion, and where the last run begins.
     least = np.full((n + 1, k + 1), np.inf)
     begin = np.zeros((n + 1, k + 1), np.int64)
@@ -39,7 +40,8 @@ def divide(items: Items, path: Ints, demands: Demands) -> Ints:
             f"the sequence cannot be cut into {k:,} runs that all reach the floor",
             remedy=("lower the floor or ", Argument("k")),
         )
-    labels, end = np.empty(n, np.int64), n
+    labels = np.empty(n, np.int64)
+    end = n
     for j in range(k, 0, -1):
         labels[path[begin[end, j] : end]] = j - 1
         end = begin[end, j]

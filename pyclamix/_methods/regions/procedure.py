@@ -65,7 +65,8 @@ def search(
     settings: Settings,
     random_state: RandomState,
 ) -> ClusterResult:
-    k, noted = demands.k, settings._replace(**demands.asked)
+    k = demands.k
+    noted = settings._replace(**demands.asked)
     if demands.compactness and (k == 1 or graph.is_tree_or_ring()):
         warn(
             "cannot shape these clusters: however they lie, equally many pairs cross a border",

@@ -24,6 +24,7 @@ from pyclamix._kernels.lanes import WIDE
 from pyclamix._kernels.transfer import State, Tiles
 from pyclamix._methods.leaders.run import SAME_CRITERION
 from pyclamix._utils.arrays import Floats, Ints, aligned_zeros
+from pyclamix._utils.rng import draw_by_odds
 
 _MOVES = 0.25  # the share of mutations that move a cluster
 _ROUNDS = 4  # of moves among too many clusters, before they are merged
@@ -36,6 +37,7 @@ class Solution(NamedTuple):
     gain: Floats  # by item: what it adds to its cluster's error
 
     def equals(self, other: Solution) -> bool:
+        """Whether both are one partition, however its clusters are numbered."""
         pairs = np.unique(self.labels * len(self.labels) + other.labels)
         return bool(len(pairs) == self.labels.max() + 1)
 
@@ -56,7 +58,10 @@ class Search:
     """The state of one search for k clusters. It draws from its own generator alone."""
 
     def __init__(self, items: Items, tiles: Tiles, k: int, generator: np.random.Generator) -> None:
-        self.items, self.tiles, self.k, self.random = items, tiles, k, generator.random
+        self.items = items
+        self.tiles = tiles
+        self.k = k
+        self.generator = generator
         n, _, width = items.table.shape
         self.widest = min(n, k + max(k // 2, 3))  # the most clusters among which items move
         rows = max(self.widest, min(n, k * k, _MOST_CELLS))
@@ -81,56 +86,62 @@ class Search:
         rises = np.empty((count, count) if count > self.k else (0, 0))
         task = count, self.k, rounds
         criterion = transfer.improve(self.items, self.tiles, self.state, labels, task, rises)
+        # The kernel's gains are scaled float32, and may be infinite.
         gain = np.minimum(self.state.gain[: len(labels)], 1e38) / self.tiles.scale
         return Solution(criterion, labels, gain)
 
     def _below(self, end: int) -> int:
-        return int(self.random() * end)
+        return int(self.generator.random() * end)
 
     def _draw(self, odds: Floats, count: int) -> Ints:
         """Up to `count` different items, drawn in proportion to their odds."""
-        running = np.cumsum(odds)
-        drawn = np.searchsorted(running, self.random(count) * running[-1], side="right")
-        return np.unique(np.minimum(drawn, len(odds) - 1))
+        return np.unique(draw_by_odds(odds, count, self.generator))
 
     def fresh(self) -> Solution:
         """From more seeds than clusters, drawn by weight."""
         odds = self.items.table[:, WEIGHT, self.items.groups[:, 0]].sum(axis=1)
-        waits = -np.log1p(-self.random(len(odds))) / np.maximum(odds, 1e-290)
-        labels = np.full(len(odds), -1)
-        labels[np.sort(np.argpartition(waits, self.widest - 1)[: self.widest])] = np.arange(
-            self.widest
-        )
+        # Those with the shortest exponential waits are a weighted sample without replacement.
+        waits = -np.log1p(-self.generator.random(len(odds))) / np.maximum(odds, 1e-290)
+        seeds = np.sort(np.argpartition(waits, self.widest - 1)[: self.widest])
+        labels = np.full(len(odds), -1)  # -1: the kernel gives an item its best cluster
+        labels[seeds] = np.arange(self.widest)
         return self.improved(labels, self.widest, _ROUNDS // 2)
 
     def crossed(self, one: Solution, other: Solution) -> Solution:
+        """The items that share a cluster in both parents start together."""
         labels, cells = pd.factorize(one.labels * self.k + other.labels)
         if not self.k < len(cells) <= len(self.state.size):
             return self.mutated(one)
         return self.improved(labels, len(cells))
 
     def mutated(self, parent: Solution) -> Solution:
-        labels, spare = parent.labels.copy(), self.widest - self.k
-        if not spare or self.random() < _MOVES:
-            [item], cluster = self._draw(parent.gain, 1), self._below(self.k)
+        labels = parent.labels.copy()
+        spare = self.widest - self.k
+        if not spare or self.generator.random() < _MOVES:
+            # A random cluster is dissolved, and begins anew at an item that fits badly.
+            [item] = self._draw(parent.gain, 1)
+            cluster = self._below(self.k)
             labels[labels == cluster] = -1
             labels[item] = cluster
             return self.improved(labels, self.k)
+        # Such items become further clusters, and as many are then merged.
         seeds = self._draw(parent.gain, 1 + self._below(spare))
         labels[seeds] = self.k + np.arange(len(seeds))
         return self.improved(labels, self.k + len(seeds), _ROUNDS)
 
     def evolve(self, parents: list[Solution], budget: Budget) -> Solution:
+        """The best of the parents and their descendants."""
         population: list[Solution] = []
         for parent in parents:
             population = _with(population, parent, len(parents))
         idle = 0
         for _ in range(budget.children):
-            one, other = self._below(len(population)), self._below(len(population))
-            if one != other and self.random() < budget.crossed:
+            one = self._below(len(population))
+            other = self._below(len(population))
+            if one != other and self.generator.random() < budget.crossed:
                 child = self.crossed(population[one], population[other])
             else:
-                child = self.mutated(population[min(one, other)])
+                child = self.mutated(population[min(one, other)])  # the better of the two
             idle = 0 if child.beats(population[0]) else idle + 1
             population = _with(population, child, max(budget.population, len(parents)))
             if idle >= budget.patience:

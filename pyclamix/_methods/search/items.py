@@ -22,7 +22,8 @@ class _Group(NamedTuple):
 
     def absorb(self, other: _Group) -> bool:
         """Add another group of one variable, if it fits."""
-        (values,), (weights,) = other.values, other.weights
+        (values,) = other.values
+        (weights,) = other.weights
         if other.kind != self.kind:
             return False
         if self.kind == WARD:

@@ -120,7 +120,8 @@ class Searcher:
 
     def find(self, ks: Sequence[int]) -> dict[int, Outcome]:
         tasks = [(k, number) for k in ks for number in range(self._searches)]
-        done, lock = 0, threading.Lock()
+        done = 0
+        lock = threading.Lock()
         with progress("search", len(tasks) + len(ks), "search") as show:
 
             def counting(result: T) -> T:

@@ -17,7 +17,7 @@ from pyclamix._kernels.transfer import Tiles
 from pyclamix._methods.leaders.driver import Problem
 from pyclamix._methods.leaders.seeding import Seeder
 from pyclamix._methods.search.items import as_items, as_tiles, values_and_weights
-from pyclamix._utils.arrays import Flags, Floats, Ints, Labels
+from pyclamix._utils.arrays import Flags, Floats, Ints, Labels, rounded_bits
 from pyclamix._utils.errors import InputError
 
 MOST_DISTINCT = 20_000  # units that are searched one by one
@@ -38,22 +38,17 @@ class Summary(NamedTuple):
         return self.item_of_unit.keep(renumber, numbers)
 
 
-def _rounded(numbers: Floats, bits: int) -> np.ndarray:
-    """The numbers' bit patterns, rounded so that their last `bits` are 0."""
-    words = (numbers + 0.0).view(np.uint64) + np.uint64(1 << (bits - 1))
-    return np.asarray(words >> np.uint64(bits) << np.uint64(bits))
-
-
 def _keys(block: Block, end: int | None = None) -> np.ndarray:
     """A hash per unit. Units that differ only by a factor in all their weights share it."""
     x, w, cell_w, _ = block.units
-    layout, counted = block.dissimilarity.layout, block.metric.alpha > 0
+    layout = block.dissimilarity.layout
+    counted = block.metric.alpha > 0
     columns = layout.spread(counted)
     weights = cell_w[:end, columns] if len(cell_w) else w[:end, counted]
     weights = weights / np.maximum(weights.max(axis=1, keepdims=True), 1e-300)
     keys = np.zeros(len(weights), np.uint64)
     # Rounding to 36 of 52 bits lets shares that differ by the noise of a division be equal.
-    for column in _rounded(np.hstack([x[:end, columns], weights]), 16).T:
+    for column in rounded_bits(np.hstack([x[:end, columns], weights]), 16).T:
         keys = (keys ^ column ^ (keys >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
         keys ^= keys >> np.uint64(32)
     return keys
@@ -85,7 +80,8 @@ def of_equal_units(blocks: Shards[Block], dissimilarity: Dissimilarity) -> Summa
 
 def of_small_clusters(problem: Problem, k: int, generator: np.random.Generator) -> Summary:
     """There is a small cluster around each unit of the sample that k-means++ draws from."""
-    blocks, dissimilarity = problem.blocks, problem.dissimilarity
+    blocks = problem.blocks
+    dissimilarity = problem.dissimilarity
     centres = np.unique(Seeder(blocks, k, dissimilarity, generator).candidates, axis=0)
     labels = blocks.keep(ScreenedBlock.nearest, centres)
     return _summarise(blocks, labels, len(centres), dissimilarity)
@@ -110,6 +106,6 @@ def _summarise(
     if not weighted.any():
         raise InputError(NO_WEIGHT)
     # The last bits depend on how the units are partitioned, and must not steer the search.
-    x, e = (_rounded(table[weighted], 12).view(np.float64) for table in (x, e))
+    x, e = (rounded_bits(table[weighted], 12).view(np.float64) for table in (x, e))
     items = as_items(x, e, dissimilarity)
     return Summary(labels, weighted, items, as_tiles(items))

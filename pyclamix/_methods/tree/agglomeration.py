@@ -1,7 +1,5 @@
 """The generalised Ward method: sets up the kernels that merge clusters, and runs them."""
 
-from typing import Any
-
 import numpy as np
 
 from pyclamix._criterion.block import Block, hash_rows
@@ -18,7 +16,15 @@ from pyclamix._kernels.rise_bounds import Tiles
 from pyclamix._kernels.state import Units
 from pyclamix._kernels.warmup import Call
 from pyclamix._utils import limits
-from pyclamix._utils.arrays import Floats, Ints, aligned_zeros, frozen
+from pyclamix._utils.arrays import (
+    Floats,
+    Ints,
+    aligned_zeros,
+    ceil_div,
+    frozen,
+    round_up,
+    starts_of,
+)
 from pyclamix._utils.progress import progress
 from pyclamix._utils.threads import parallel_map
 
@@ -30,21 +36,25 @@ _SLICE = 5e7
 
 def singletons(units: Units, dissimilarity: Dissimilarity) -> Clusters:
     """Each unit as a cluster."""
-    (n, width), metric = units.x.shape, dissimilarity.metric
+    (n, width) = units.x.shape
+    metric = dissimilarity.metric
     by_category = len(units.cell_w) > 0
     ward = (metric.kind <= formulas.D1) & (not by_category)
     sums = np.zeros((n, 2, width))
     with np.errstate(all="ignore"):
         for v in np.flatnonzero(~ward):
             columns = dissimilarity.layout.slices[v]
-            x, w = units.x[:, columns], units.cell_w[:, columns] if by_category else units.w[:, [v]]
+            x = units.x[:, columns]
+            w = units.cell_w[:, columns] if by_category else units.w[:, [v]]
             if dissimilarity.clamix:
                 above, below = formulas.clamix_terms(metric.kind[v], w, x)
-                sums[:, 0, columns], sums[:, 1, columns] = above, below
+                sums[:, 0, columns] = above
+                sums[:, 1, columns] = below
             else:
                 sums[:, 0, columns] = formulas.effective_weight(metric.a[v], w, x)
+    # Under its other types, clamix adds up a union's members anew, which takes their own terms.
     summed = metric.clamix and not set(dissimilarity.types) <= {"d1", "d1w", "d3"}
-    terms = aligned_zeros((n + 1 if summed else 0, -(-2 * width // WIDTH) * WIDTH), np.float64)
+    terms = aligned_zeros((n + 1 if summed else 0, round_up(2 * width, WIDTH)), np.float64)
     if summed:
         terms[:n, : 2 * width] = sums.reshape(n, -1)
     members = np.arange(n), np.full(n, -1)
@@ -53,11 +63,13 @@ def singletons(units: Units, dissimilarity: Dissimilarity) -> Clusters:
 
 def _new_tiles(clusters: Clusters, dissimilarity: Dissimilarity) -> Tiles:
     n, width = clusters.leader.shape
-    count, layout, metric = -(-n // WIDTH), dissimilarity.layout, dissimilarity.metric
+    count = ceil_div(n, WIDTH)
+    layout = dissimilarity.layout
+    metric = dissimilarity.metric
     has_zeros = layout.totals(1.0 * (clusters.leader.min(axis=0) == 0)) > 0
     penalised = np.isin(metric.kind, (formulas.D4, formulas.D5)) & has_zeros & metric.clamix
     widths = np.where(clusters.ward, 1, np.where(penalised, 3 * layout.sizes + 1, layout.sizes))
-    weight_start = width + np.concatenate([[0], np.cumsum(widths)])
+    weight_start = width + starts_of(widths)
     return Tiles(
         cells=aligned_zeros((count, weight_start[-1], WIDTH), np.float64),
         weight_start=weight_start,
@@ -70,18 +82,22 @@ def _new_tiles(clusters: Clusters, dissimilarity: Dissimilarity) -> Tiles:
 def _link_duplicates(clusters: Clusters) -> Ints:
     """(n, 2): each unit's previous and next identical unit, or -1."""
     order = np.argsort(hash_rows(clusters.leader) + hash_rows(clusters.w), kind="stable")
-    previous, following = order[:-1], order[1:]
+    previous = order[:-1]
+    following = order[1:]
     for array in (clusters.w, clusters.leader, clusters.sums.reshape(len(order), -1)):
         equal = (array[previous] == array[following]).all(axis=1)
         previous, following = previous[equal], following[equal]
     links = np.full((len(order), 2), -1)
-    links[following, 0], links[previous, 1] = previous, following
+    links[following, 0] = previous
+    links[previous, 1] = following
     return links
 
 
 def _new_search(clusters: Clusters, dissimilarity: Dissimilarity) -> Search:
-    tiles, duplicate = _new_tiles(clusters, dissimilarity), _link_duplicates(clusters)
-    n, places = len(duplicate), len(tiles.inactive)
+    tiles = _new_tiles(clusters, dissimilarity)
+    duplicate = _link_duplicates(clusters)
+    n = len(duplicate)
+    places = len(tiles.inactive)
     second = np.full(places, np.inf)
     second[:n][duplicate[:, 0] >= 0] = -1.0
     return Search(
@@ -106,10 +122,10 @@ def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
     if dissimilarity.clamix or not no_weight.any() or no_weight.all():
         return _merge(data, dissimilarity)
     # Units without weight would join any cluster at D = 0, so they first join their nearest unit.
-    kept, block = np.flatnonzero(~no_weight), Block(data, 0, dissimilarity)
-    nearest = Targets(data, dissimilarity).place_weightless(block, block.in_one_cluster())[
-        no_weight
-    ]
+    kept = np.flatnonzero(~no_weight)
+    block = Block(data, 0, dissimilarity)
+    targets = Targets(data, dissimilarity)
+    nearest = targets.place_weightless(block, block.in_one_cluster())[no_weight]
     first = Merges(
         np.column_stack([np.flatnonzero(no_weight), nearest]),
         np.zeros(len(nearest)),
@@ -117,8 +133,8 @@ def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
         data.weights[nearest],
     )
     rest = _merge(take(data, kept), dissimilarity)
-    pairs: Any = zip(first, rest._replace(slots=kept[rest.slots]), strict=True)
-    return Merges(*(np.concatenate(pair) for pair in pairs))
+    rest = rest._replace(slots=kept[rest.slots])
+    return Merges._make(map(np.concatenate, zip(first, rest, strict=True)))
 
 
 def empty_merges(units: Units) -> Merges:
@@ -138,11 +154,13 @@ def _prepare(units: Units, dissimilarity: Dissimilarity) -> tuple[Clusters, Sear
 
 def example_call(rules: str) -> Call:
     """The tree's kernel with arguments of the right types, for `warmup.compiling`."""
-    ones, layout = frozen(np.ones((1, 1))), Layout(("variable",), (("category",),))
+    ones = frozen(np.ones((1, 1)))
+    layout = Layout(("variable",), (("category",),))
     units = Units(ones, ones, ones[:0], ones)
     dissimilarity = Dissimilarity(layout, (1.0,), ("d1",), rules == "clamix", of_sums=False)
     clusters, search, merges = _prepare(units, dissimilarity)
-    task, bounds = (agglomerate.PACK, 0, 0), np.empty(0)
+    task = (agglomerate.PACK, 0, 0)
+    bounds = np.empty(0)
     return agglomerate.work, (clusters, dissimilarity.metric, search, merges, task, bounds)
 
 
@@ -152,7 +170,8 @@ def _merge(data: SymData, dissimilarity: Dissimilarity) -> Merges:
     clusters, search, merges = _prepare(units, dissimilarity)
 
     def work(action: int, begin: int = 0, end: int = 0) -> None:
-        task, bounds = (action, begin, end), np.empty(len(search.least))
+        task = (action, begin, end)
+        bounds = np.empty(len(search.least))
         agglomerate.work(clusters, dissimilarity.metric, search, merges, task, bounds)
 
     rounds = max(16, int(_SLICE / (n * width)))
@@ -171,7 +190,8 @@ def pairwise(data: SymData, dissimilarity: Dissimilarity) -> Floats:
     """(n, n): D between all units."""
     n, width = data.values.shape
     limits.check_matrix(n, width)
-    clusters, out = singletons(dissimilarity.units(data), dissimilarity), np.zeros((n, n))
+    clusters = singletons(dissimilarity.units(data), dissimilarity)
+    out = np.zeros((n, n))
     rows = max(1, int(_SLICE / 10 / (n * width)))
     parallel_map(
         lambda at: all_rises(clusters, dissimilarity.metric, at, min(at + rows, n), out),

@@ -41,10 +41,11 @@ def advise(data: SymData, dissimilarity: Dissimilarity) -> None:
 def as_tree(merges: Merges, data: SymData, dissimilarity: Dissimilarity) -> Tree:
     # A slot holds its unit when it first takes part, and afterwards the union of its last merge.
     slots = merges.slots.ravel()
-    nodes, by_slot = -slots - 1, np.argsort(slots, kind="stable")
+    nodes = -slots - 1
+    by_slot = np.argsort(slots, kind="stable")
     again = np.flatnonzero(np.diff(slots[by_slot]) == 0)
     nodes[by_slot[again + 1]] = by_slot[again] // 2 + 1
-    rows = nodes.reshape(-1, 2)
+    rows = nodes.reshape(-1, 2)  # R's `merge`
     values, data_type = dissimilarity.as_stored(merges.leader, merges.w, data.type)
     leaders = replace(as_leaders(data, values, merges.w, pd.RangeIndex(len(rows))), type=data_type)
     return Tree(

@@ -25,7 +25,8 @@ def _are_counts(table: Floats) -> bool:
     if len(mixed) and (np.gcd.reduce(mixed, axis=1) > 1).mean() >= 0.9:
         return False
     # Rounded percents add up to about 100, and not always to the same.
-    totals, rounding = counts.sum(axis=1), np.sqrt(counts.shape[1]) + 1
+    totals = counts.sum(axis=1)
+    rounding = np.sqrt(counts.shape[1]) + 1
     near_whole = any((abs(totals - whole) <= rounding).all() for whole in (100, 1000))
     return not (near_whole and len(np.unique(totals)) > 1)
 
@@ -34,14 +35,16 @@ def counted(units: SymData) -> Flags:
     """(m,): whether each variable holds numbers of cases, and not shares or weighted counts."""
     if are_leaders(units) or not knows_shares(units):
         return np.zeros(len(units.variables), bool)
-    counts, slices = counts_of(units), layout_of(units).slices
+    counts = counts_of(units)
+    slices = layout_of(units).slices
     tables = (counts[units.weights[:, v] > 0, columns] for v, columns in enumerate(slices))
     return np.array([_are_counts(table) for table in tables])
 
 
 def _common_step(shares: Floats) -> Floats:
     """By Euclid's algorithm, the largest number of which all shares in a row are multiples."""
-    steps, rows = np.ones(len(shares)), np.arange(len(shares))
+    steps = np.ones(len(shares))
+    rows = np.arange(len(shares))
     while len(rows):
         step = steps[rows, None]
         rests = abs(shares[rows] - np.rint(shares[rows] / step) * step)
@@ -53,7 +56,8 @@ def _common_step(shares: Floats) -> Floats:
 
 def _step_from_zeros(shares: Floats) -> float:
     """The largest step that the zeros allow, if they are many. Weights and rounding keep those."""
-    means, lacking = shares.mean(axis=0), (shares == 0).mean(axis=0)
+    means = shares.mean(axis=0)
+    lacking = (shares == 0).mean(axis=0)
     varying = (lacking < 1) & (means < 1)
     if lacking[varying].max(initial=0) < _MANY_ZEROS:
         return 0.0
@@ -75,7 +79,8 @@ def _guessed_steps(shares: Floats) -> Floats:
 
 def steps_of(units: SymData) -> Floats:
     """(n, m): how much a unit's shares change with one case. 0 where it has no weight."""
-    counts, steps = counts_of(units), np.zeros(units.weights.shape)
+    counts = counts_of(units)
+    steps = np.zeros(units.weights.shape)
     for v, known in enumerate(counted(units)):
         table = counts[:, layout_of(units).slices[v]]
         rows = (units.weights[:, v] > 0) & table.any(axis=1)

@@ -89,13 +89,15 @@ def sampling_of(
     drawn = sample.draw(data, [labels], odds)
     if not cases.counted(drawn.units)[data.alpha > 0].all():
         return Sampling("no counts")
-    tables, total = noise.tables_of(data, labels, sizes > 0), groups.total(dissimilarity)
+    tables = noise.tables_of(data, labels, sizes > 0)
+    total = groups.total(dissimilarity)
     simulated = noise.simulated_inertia(drawn, tables, dissimilarity)
     finding, p_value = _test(tables, data.alpha)
     if finding == "more than noise" and sizes[too_small(sizes)].any():
         without, p_without = _test(noise.tables_of(data, labels, ~too_small(sizes)), data.alpha)
         if without == "noise":
-            finding, p_value = "noise but for outliers", p_without
+            finding = "noise but for outliers"
+            p_value = p_without
     has_inertia = total > 1e-24 * weight  # more than rounding gives to equal units
     return Sampling(finding, float(simulated / total) if has_inertia else None, p_value)
 
@@ -121,12 +123,14 @@ def find_gaps(
     drawn = sample.draw(data, list(partitions.values()), Odds.even(wanted, all_sizes[0]))
     points = space.points(drawn.units)
     steps = layout_of(data).spread(cases.steps_of(drawn.units)) * space.scale
+    # A fixed seed, so that the verdict follows from the data and the clusters alone.
     blur = _BLUR * steps * np.random.default_rng(0).standard_normal(points.shape)
     blur_share = float((blur**2).sum() / ((points**2).sum() or 1.0))
     rows = _complete(drawn.units, points)
     points, blur = points[rows], blur[rows]
 
-    found, groups_by_unit = [], []
+    found = []
+    groups_by_unit = []
     for sizes, labels in zip(all_sizes, drawn.labels[:, rows], strict=True):
         group_of = gaps.groups_of(points, blur, labels, len(sizes))
         found.append(_count_groups(group_of, sizes, labels, blur_share))

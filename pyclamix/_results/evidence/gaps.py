@@ -55,7 +55,8 @@ def _emptiest_stretches(positions: Floats) -> tuple[Floats, Floats]:
 def _evidence(core: _Core, inside: Floats, lengths: Floats) -> Floats:
     """For each stretch, the evidence that it is sparser than the core. 0 if it is no gap."""
     width = max(core.high - core.low, 1e-12 * lengths.max())
-    core_density, densities = core.spacings / width, inside / lengths
+    core_density = core.spacings / width
+    densities = inside / lengths
     common = (core.spacings + inside) / (width + lengths)
     # Of units that fall as a Poisson process. The second term is 0 for an empty stretch.
     evidence = core.spacings * np.log(core_density / common)
@@ -70,8 +71,10 @@ def _have_gap(left: Floats, right: Floats) -> bool:
     """Of two clusters on a line, given each one's sorted positions."""
     both = np.sort(np.concatenate([left, right]))
     for share in _CORE_SHARES:
-        one, mirrored = _core(left, share), _core(-right[::-1], share)
-        begin, end = one.high, -mirrored.high
+        one = _core(left, share)
+        mirrored = _core(-right[::-1], share)
+        begin = one.high
+        end = -mirrored.high
         if begin < end:
             stretches = _emptiest_stretches(both[(both >= begin) & (both <= end)])
             weaker = np.minimum(_evidence(one, *stretches), _evidence(mirrored, *stretches))
@@ -82,7 +85,8 @@ def _have_gap(left: Floats, right: Floats) -> bool:
 
 def _positions(points: Floats, blur: Floats, own: _Cluster, other: _Cluster) -> Floats:
     """Places on the line: each unit's squared distance to the other mean, less to its own."""
-    count, axis = len(own.rows), own.mean - other.mean
+    count = len(own.rows)
+    axis = own.mean - other.mean
     offsets = points[own.rows] - own.mean
     squares = np.einsum("ij,ij->i", offsets, offsets)
     # A unit draws its own mean towards itself, which among many categories opens a gap between
@@ -95,7 +99,8 @@ def _positions(points: Floats, blur: Floats, own: _Cluster, other: _Cluster) -> 
 def _are_parted(points: Floats, blur: Floats, one: _Cluster, other: _Cluster) -> bool:
     if min(len(one.rows), len(other.rows)) < _LEAST_CORE:
         return False
-    left, right = -_positions(points, blur, one, other), _positions(points, blur, other, one)
+    left = -_positions(points, blur, one, other)
+    right = _positions(points, blur, other, one)
     return _have_gap(np.sort(left), np.sort(right))
 
 

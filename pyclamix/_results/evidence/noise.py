@@ -28,7 +28,7 @@ from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._results.sample import Sample
-from pyclamix._utils.arrays import Flags, Floats, Labels
+from pyclamix._utils.arrays import Flags, Floats, Labels, ceil_div
 
 SIMULATED_CELLS = 20_000  # at least, which leaves the simulated inertia within a few per cent
 
@@ -60,7 +60,9 @@ class Table(NamedTuple):
     def moments(self) -> tuple[float, float]:
         """Chi-square's mean and variance over all ways to deal the cases out, if they differ."""
         columns = self.columns[self.columns > 0]
-        n, r, c = float(columns.sum()), self.rows, len(columns)
+        n = float(columns.sum())
+        r = self.rows
+        c = len(columns)
         if n < 4 or min(r, c) < 2 or max(r, c) == n:
             return 0.0, 0.0  # chance has no room
         row_excess = (n * self.inverse_totals - r**2) / (n - 2)  # 0 if all totals are equal
@@ -82,7 +84,8 @@ class Table(NamedTuple):
 
 
 def _tables(part: SymData, labels: Labels, kept: Flags) -> list[Table]:
-    counts, rows = counts_of(part), kept[labels]
+    counts = counts_of(part)
+    rows = kept[labels]
     return [
         Table.of(np.rint(counts[:, columns]), rows & (part.weights[:, v] > 0))
         for v, columns in enumerate(layout_of(part).slices)
@@ -102,8 +105,10 @@ def p_value(scores: Floats) -> float:
 
 def simulated_inertia(sample: Sample, tables: list[Table], dissimilarity: Dissimilarity) -> float:
     """The data's mean inertia if its units were drawn from the pooled cases, with their totals."""
-    generator, units, layout = np.random.default_rng(0), sample.units, dissimilarity.layout
-    copies = -(-SIMULATED_CELLS // units.values.size)
+    generator = np.random.default_rng(0)
+    units = sample.units
+    layout = dissimilarity.layout
+    copies = ceil_div(SIMULATED_CELLS, units.values.size)
     rows = np.tile(np.arange(len(units)), copies)
     totals = np.rint(layout.totals(counts_of(units)) * (units.weights > 0))[rows]
     counts = np.zeros((len(rows), layout.start[-1]))
@@ -111,7 +116,8 @@ def simulated_inertia(sample: Sample, tables: list[Table], dissimilarity: Dissim
         if units.alpha[v] > 0 and table.rows:
             pooled = table.columns / table.columns.sum()
             counts[:, columns] = generator.multinomial(totals[:, v].astype(np.int64), pooled)
-    drawn, stands_for = take(units, rows), 1 / sample.chances[rows, None]
+    drawn = take(units, rows)
+    stands_for = 1 / sample.chances[rows, None]
     cells = drawn.category_weights
     drawn = replace(
         drawn,

@@ -44,7 +44,8 @@ def on_seeds(result: Result) -> Words:
 
 
 def _on_searches(best: Best) -> Words:
-    found, searches = best.found, best.searches
+    found = best.found
+    searches = best.searches
     if searches == 1:
         return "This is the exact optimum, whatever the seed."
     if found == 0:
@@ -122,7 +123,8 @@ def _doubt(result: Result) -> str:
         return "this result was stored without its evidence"
     if not evidence.gaps:
         return "leaders do not show how densely their units lie"
-    chosen, share = evidence.gaps[0], result.noise_share
+    chosen = evidence.gaps[0]
+    share = result.noise_share
     ratio = result.cuts.scree_ratio[result._details.chosen]
     if chosen.units < LEAST_UNITS:
         return f"that takes {LEAST_UNITS} units with weight in all variables, and these are too few"
@@ -145,14 +147,16 @@ def _doubt(result: Result) -> str:
 
 def on_k(result: Result) -> str:
     """Why this k, and whether its clusters are groups. Nothing if it was given."""
-    chosen, evidence = result._details.chosen, result._details.evidence
+    chosen = result._details.chosen
+    evidence = result._details.evidence
     if chosen is None:
         return ""
     if result.k != chosen:
         return f"k = {result.k} was asked for; the rule chose {chosen}."
     if result.method == "paper":
         return _on_jump(result)
-    ratio, verdict = result.cuts.scree_ratio[chosen], structure(result)
+    ratio = result.cuts.scree_ratio[chosen]
+    verdict = structure(result)
     if np.isnan(ratio):
         return f"There are too few units to compare numbers of clusters: {_CHOICE}"
     if verdict == "groups":
