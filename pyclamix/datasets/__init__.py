@@ -73,7 +73,9 @@ def load(name: str) -> Any:
             raise InputError(f"{path} does not hold an object called {name}")
         return objects[name]
     installed = clamix_data_set(name)
-    return r.read_rdata(_download(name))[name] if installed is None else installed
+    if installed is not None:
+        return installed
+    return r.read_rdata(_download(name))[name]
 
 
 def _download(name: str) -> str:

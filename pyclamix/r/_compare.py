@@ -11,7 +11,6 @@ from pyclamix._criterion.dissimilarity import Type, resolve
 from pyclamix._data.interface import in_memory, public_labels
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders.driver import given_start
-from pyclamix._utils.arrays import Ints
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import Argument, InputError
 from pyclamix.r import _live
@@ -71,7 +70,8 @@ def compare(
     """
     data = in_memory(data, "a comparison with R")
     type = _live.single_type(data, type, rules)
-    maxL = None if maxL is None else check_count("maxL", maxL)
+    if maxL is not None:
+        maxL = check_count("maxL", maxL)
     theirs, ignored = (None, []) if saved is None else read_saved(saved, len(data), maxL)
     if theirs is not None and theirs.fit is not None:
         maxL = len(theirs.fit.p)
@@ -82,10 +82,11 @@ def compare(
             remedy=("give ", Argument("maxL"), " too"),
         )
     if maxL is not None and initial is not None:
-        initial = _as_partition(initial, data, maxL, type, rules)
-    script = Script(
-        data, type, maxL, seed, sample_kind, check_count("n_init", n_init), initial, stabil
-    )
+        # R starts only from a partition, so leaders are turned into the one that they give.
+        start = given_start(initial, data, maxL, resolve(data, type, rules))
+        initial = public_labels(data, start) + 1
+    n_init = check_count("n_init", n_init)
+    script = Script(data, type, maxL, seed, sample_kind, n_init, initial, stabil)
 
     script.run_here(rules)  # so that the time is not that of compiling
     ours = script.run_here(rules)
@@ -101,19 +102,15 @@ def compare(
     return replace(report, **verdict._asdict())
 
 
-def _as_partition(initial: Any, data: SymData, maxL: int, type: str, rules: str) -> Ints:
-    """R starts only from a partition, so leaders are turned into the one that they give."""
-    start = given_start(initial, data, maxL, resolve(data, type, rules))
-    return public_labels(data, start, named=False) + 1
-
-
 def _without_r(script: Script, ours: Side, error: Exception) -> Comparison:
     if fault := script.start_fault():
-        reason = fault + ("; try another seed" if script.initial is None else "")
+        reason = f"{fault}; try another seed" if script.initial is None else fault
     elif isinstance(error, TimeoutError) and script.run_here("clamix").cycles:
         reason = "clamix cycles without end on this input"
+    elif not script.data.weights.all():
+        reason = WEIGHTLESS
     else:
-        reason = str(error) if script.data.weights.all() else WEIGHTLESS
+        reason = str(error)
     table = pd.DataFrame(columns=["deviation", "agrees"])
     nothing = Side(None, None, None)
     return Comparison(False, table, None, None, "R gave no result", reason, nothing, ours)

@@ -70,7 +70,8 @@ class Comparison:
         if len(self.table):
             lines.append(_line("", "largest relative deviation"))
         for name, deviation, agrees in self.table.itertuples():
-            lines.append(_line(name, f"{deviation:<10.2g}{'ok' if agrees else 'differs'}"))
+            verdict = "ok" if agrees else "differs"
+            lines.append(_line(name, f"{deviation:<10.2g}{verdict}"))
         others = dict(self._fields)
         for name in ("partitions", "merges"):
             if name in others:
@@ -83,7 +84,7 @@ class Comparison:
         in_r = "not known" if self.r.seconds is None else f"{self.r.seconds:.3g} s"
         lines.append(_line("run time", f"R {in_r}, pyclamix {self.python.seconds:.3g} s"))
         if not self.ok:
-            lines += ["", f"first difference: {self.first_difference}"]
+            lines.append(f"\nfirst difference: {self.first_difference}")
             lines.append(f"likely reason: {self.reason}")
         return "\n".join(lines)
 
@@ -101,5 +102,5 @@ def headline(report: Comparison) -> str:
 
 
 def _line(title: str, text: str) -> str:
-    first, later = title.ljust(_COLUMN), " " * _COLUMN
-    return textwrap.fill(text, 88, initial_indent=first, subsequent_indent=later)
+    first = title.ljust(_COLUMN)
+    return textwrap.fill(text, 88, initial_indent=first, subsequent_indent=" " * _COLUMN)

@@ -24,12 +24,13 @@ from pyclamix.r._tolerance import TOLERANCE, agree, deviations, tied, with_weigh
 
 def replay(data: SymData, type: str, merge: Ints) -> tuple[Floats, Floats, Floats]:
     """For each of the given merges: its D, the least D of that step, and the union's leader."""
-    dissimilarity, n = resolve(data, type, "clamix"), len(data)
-    units, metric = dissimilarity.units(data), dissimilarity.metric
-    clusters = singletons(units, dissimilarity)
+    n = len(data)
+    dissimilarity = resolve(data, type, "clamix")
+    metric = dissimilarity.metric
+    clusters = singletons(dissimilarity.units(data), dissimilarity)
     joined_at = {node: step for step, pair in enumerate(merge.tolist()) for node in pair}
-    slot = {-unit: unit - 1 for unit in range(1, n + 1)}
-    last = np.array([joined_at[node] for node in slot], np.int64)
+    slot = {-unit: unit - 1 for unit in range(1, n + 1)}  # by node, its place in `clusters`
+    last = np.array([joined_at[node] for node in slot], np.int64)  # by slot, its node's last step
     heights, least, work = np.full((3, n - 1), np.inf)
     for p in range(n):
         least_rises(clusters, metric, p, last, 0, least, work)
@@ -55,10 +56,10 @@ def tree_fault(data: SymData, type: str, tree: Tree) -> str | None:
         (not_least, "another pair has only", least),
     ]:
         if wrong.any():
-            step = int(np.argmax(wrong))
-            own, other = heights[step], values[step]
+            step = wrong.argmax()
             return (
-                f"the pair of R's merge {step + 1} has D = {own:.13g} here, but {what} {other:.13g}"
+                f"the pair of R's merge {step + 1} has D = {heights[step]:.13g} here, "
+                f"but {what} {values[step]:.13g}"
             )
     if tree.leaders is not None and not agree(leaders, with_weights(stack(tree.leaders))):
         return "the leaders in R's tree are not those of its clusters"
@@ -88,7 +89,8 @@ def fit_fault(data: SymData, type: str, fit: LeadersResult) -> str | None:
     if len(empty := np.setdiff1d(clusters, fit.clust)):
         return f"R's cluster {empty[0]} is empty, so its result is no fixed point"
     block = Block(data, 0, resolve(data, type, "clamix"))
-    leaders = np.hstack(leaders_of([block], [(fit.clust - 1).astype(np.int32)], count))
+    labels = fit.clust.astype(np.int32) - 1
+    leaders = np.hstack(leaders_of([block], [labels], count))
     if not agree(leaders, with_weights(fit.leaders_symData)):
         return "R's leaders are not those of its clusters"
     return assignment_fault(data, type, fit)
@@ -99,14 +101,16 @@ def assignment_fault(data: SymData, type: str, fit: LeadersResult) -> str | None
 
     That holds for any result of clamix, even one that stopped before it was a fixed point.
     """
-    leaders, weights = fit.leaders_symData, weight_of(data)
+    leaders = fit.leaders_symData
+    weights = weight_of(data)
     block = Block(data, 0, resolve(data, type, "clamix"))
     compared = block.dissimilarity.compared(leaders.values, leaders.weights)
     d = block.distances(compared)
     is_own = np.arange(1, len(d) + 1)[:, None] == fit.clust
-    if not (is_own & tied(d, d.min(axis=0), weights)).any(axis=0).all():
+    is_nearest = tied(d, d.min(axis=0), weights)
+    if not (is_own & is_nearest).any(axis=0).all():
         return "in R's partition a unit is not with its nearest leader"
-    errors = block.errors((fit.clust - 1).astype(np.int32), compared)
+    errors = block.errors(fit.clust.astype(np.int32) - 1, compared)
     if not agree(errors.p, fit.p, weights.sum()):
         return "R's p is not the error of its clusters"
     if not agree(errors.radius, fit.R, weights.sum()):

@@ -98,7 +98,8 @@ def rpy2_fault() -> str | None:
     if (r := r_version()) is None:
         return "has no R to start: install R first"
     # Without --no-cache-dir, pip would reuse the build that it made for another R.
-    install = " ".join(["pip install --no-cache-dir", *(f'"{name}"' for name in fitting_rpy2(r))])
+    wanted = " ".join(f'"{name}"' for name in fitting_rpy2(r))
+    install = f"pip install --no-cache-dir {wanted}"
     try:
         version = metadata.version("rpy2")
     except metadata.PackageNotFoundError:
@@ -126,14 +127,14 @@ def examine() -> list[Finding]:
         detail = f"no Rscript {where}: install R (Debian: r-base-dev), or point R_HOME at it"
         return [Finding("R", False, detail), _rpy2(), Finding("clamix", False, "needs R")]
     clamix = _package_version("clamix")
-    if clamix is None and _package_version("cluster") is None:
+    if clamix == "1.03":
+        detail = clamix
+    elif clamix is not None:
+        detail = f"{clamix}, but pyclamix follows 1.03. {GET_CLAMIX}"
+    elif _package_version("cluster") is None:
         detail = f"R's package cluster is missing. Install that first, then clamix. {GET_CLAMIX}"
-    elif clamix is None:
-        detail = f"not on R's library path. {GET_CLAMIX}"
     else:
-        detail = (
-            clamix if clamix == "1.03" else f"{clamix}, but pyclamix follows 1.03. {GET_CLAMIX}"
-        )
+        detail = f"not on R's library path. {GET_CLAMIX}"
     return [
         Finding("R", True, f"{r}; {_arithmetic()}"),
         _rpy2(),

@@ -65,7 +65,8 @@ def _r() -> Any:
         # rpy2 puts R's folders there. Child processes, such as Dask's workers, would then load
         # the system's libpython instead of their own.
         os.environ.pop("LD_LIBRARY_PATH", None)
-        os.environ.update({} if libraries is None else {"LD_LIBRARY_PATH": libraries})
+        if libraries is not None:
+            os.environ["LD_LIBRARY_PATH"] = libraries
     return rinterface
 
 
@@ -145,7 +146,8 @@ def _interruptible() -> Iterator[None]:
     if not callable(previous) or threading.current_thread() is not threading.main_thread():
         yield
         return
-    library, pressed = _r().openrlib.rlib, []
+    library = _r().openrlib.rlib
+    pressed = []
     flag = "UserBreak" if os.name == "nt" else "R_interrupts_pending"
 
     def stop_r(*arguments: Any) -> None:
@@ -189,11 +191,13 @@ def run(
     """
     if not timeout > 0:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
-    if in_memory(arguments["dataset"], "R clamix").category_weights is not None:
+    data = arguments["dataset"]
+    if in_memory(data, "R clamix").category_weights is not None:
         raise InputError("R clamix has no weights by category, so it cannot cluster this data")
-    arguments = arguments | {"type": single_type(arguments["dataset"], arguments["type"])}
+    arguments = arguments | {"type": single_type(data, arguments["type"])}
     check_choice("sample_kind", sample_kind, SAMPLE_KINDS)
-    seed = None if seed is None else check_count("seed", seed, 1 - 2**31, 2**31 - 1)
+    if seed is not None:
+        seed = check_count("seed", seed, 1 - 2**31, 2**31 - 1)  # R's integers
     with _ONE_AT_A_TIME:
         sent = [_send(given) for given in (name, arguments, seed, sample_kind, n_init, timeout)]
         with _interruptible():
@@ -201,6 +205,7 @@ def run(
         outcome = from_r(returned)
     if "missing" in outcome:
         raise ImportError(f"R could not load clamix. {GET_CLAMIX}")
+    # R reports the end of its time as an error like any other.
     if "error" in outcome and outcome["seconds"] >= 0.99 * timeout:
         cause = "It may need longer (raise the timeout)"
         if name == "leaderSO":
@@ -214,11 +219,9 @@ def run(
 def leaders_arguments(
     dataset: SymData, maxL: int, initial: Any, stabil: float, type: Type
 ) -> dict[str, Any]:
-    start = (
-        {}
-        if initial is None
-        else {"initial": np.asarray(by_unit("initial", initial, dataset.units))}
-    )
+    start = {}
+    if initial is not None:
+        start["initial"] = np.asarray(by_unit("initial", initial, dataset.units))
     given = {"dataset": dataset, "maxL": check_count("maxL", maxL), "stabil": stabil, "type": type}
     return given | start | {"report": False, "interact": False}
 

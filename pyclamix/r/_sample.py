@@ -48,7 +48,8 @@ def sample(x: Any, size: float | None = None, replace: bool = False, prob: Any =
         >>> subsample = ages[cx.r.sample(len(ages), 50) - 1]
     """
     if isinstance(x, Real):
-        return _positions(check_count("x", x, 1, _LARGEST_INTEGER), size, replace, prob) + 1
+        n = check_count("x", x, 1, _LARGEST_INTEGER)
+        return _positions(n, size, replace, prob) + 1
     items = _as_items(x)
     first = next(iter(items), None)
     if len(items) == 1 and isinstance(first, Real) and float(first) > 1:
@@ -109,9 +110,11 @@ def _chances(prob: Any, n: int) -> Floats:
     if isinstance(prob, Mapping) or np.shape(prob) != (n,):
         raise InputError(f"must list a weight for each of the {n:,} items", parameter="prob")
     weights = np.asarray(prob, dtype=float)
-    if len(bad := np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))):
+    usable = np.isfinite(weights) & (weights >= 0)
+    if not usable.all():
+        bad = usable.argmin()
         raise InputError(
-            f"must be finite and not negative, but its entry {bad[0] + 1} is {weights[bad[0]]}",
+            f"must be finite and not negative, but its entry {bad + 1} is {weights[bad]}",
             parameter="prob",
         )
     if not weights.any():
@@ -144,7 +147,9 @@ def _first_to_reach(chances: Floats, levels: Any) -> Any:
 
 
 def _weighted_without_replacement(stream: RStream, chances: Floats, size: int) -> Ints:
-    left, total, drawn = _falling_order(chances), 1.0, []
+    left = _falling_order(chances)
+    total = 1.0  # of the chances that are left
+    drawn = []
     for level in stream.uniform(size):
         at = _first_to_reach(chances[left], total * level)
         drawn.append(left[at])
@@ -155,7 +160,8 @@ def _weighted_without_replacement(stream: RStream, chances: Floats, size: int) -
 
 def _falling_order(chances: Floats) -> Ints:
     """The likeliest item first. By R's heapsort, which decides the order of equal ones."""
-    keys, heap = chances.tolist(), list(range(len(chances)))
+    keys = chances.tolist()
+    heap = list(range(len(chances)))
 
     def sink(item: int, place: int, end: int) -> None:
         while (child := 2 * place + 1) < end:
@@ -163,13 +169,15 @@ def _falling_order(chances: Floats) -> Ints:
                 child += 1
             if keys[item] <= keys[heap[child]]:
                 break
-            heap[place], place = heap[child], child
+            heap[place] = heap[child]
+            place = child
         heap[place] = item
 
     for place in reversed(range(len(heap) // 2)):
         sink(heap[place], place, len(heap))
     for end in reversed(range(1, len(heap))):
-        item, heap[end] = heap[end], heap[0]
+        item = heap[end]
+        heap[end] = heap[0]
         sink(item, 0, end)
     return np.array(heap, np.int64)
 
@@ -177,7 +185,8 @@ def _falling_order(chances: Floats) -> Ints:
 def _by_aliases(stream: RStream, chances: Floats, size: int) -> Ints:
     """Walker's method: n equal slots, each shared by its own item and one other, its alias."""
     n = len(chances)
-    own_share, alias = chances * n, np.arange(n)
+    own_share = chances * n
+    alias = np.arange(n)
     short = np.flatnonzero(own_share < 1).tolist()
     donors = np.flatnonzero(own_share >= 1).tolist()  # the last gives first
     for item in short:  # which grows, as donors fall short themselves

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from pyclamix._io.storage.files import read_either
 from pyclamix._io.storage.losses import within
@@ -24,16 +24,12 @@ _HOW_TO_CHOOSE = (
 )
 
 
-class Saved(NamedTuple):
-    side: Side
-    ignored: list[str]  # the names of the other objects
-
-
-def read_saved(saved: Any, units: int, maxL: int | None) -> Saved:
-    """The leaders and the tree in a file or an object, if they are of that many units."""
+def read_saved(saved: Any, units: int, maxL: int | None) -> tuple[Side, list[str]]:
+    """The leaders and the tree in a file or an object, and the names of its other objects."""
     source = "saved"
     if isinstance(saved, str | os.PathLike):
-        source, saved = str(saved), read_either(saved, strict=True)[0]
+        source = str(saved)
+        saved, _ = read_either(saved, strict=True)
     with located(source):
         objects = dict(_objects_in(saved, ""))
         fit = _only(LeadersResult, "leaderSO result", objects)
@@ -45,7 +41,7 @@ def read_saved(saved: Any, units: int, maxL: int | None) -> Saved:
         if tree is not None:
             _check_tree(tree, units, len(fit.p) if fit else maxL)
     ignored = [name for name, item in objects.items() if item is not fit and item is not tree]
-    return Saved(Side(fit, tree, None), ignored)
+    return Side(fit, tree, None), ignored
 
 
 def _objects_in(saved: Any, place: str) -> Iterator[tuple[str, Any]]:
@@ -72,7 +68,8 @@ def _refuse_remains(fields: set[str], name: str) -> None:
     """
     if not fields & {"clust", "leaders_symData", "merge"}:
         return
-    if len(fields & LEADERS_FIELDS) > 1 and (missing := sorted(LEADERS_FIELDS - fields)):
+    missing = sorted(LEADERS_FIELDS - fields)
+    if missing and len(fields & LEADERS_FIELDS) > 1:
         raise InputError(f"{name} is a leaderSO result without {listing(missing)}")
     if len(fields & _TREE_FIELDS) > 1:
         raise InputError(f"{name} has the fields of a tree, but not the class hclust")
@@ -98,9 +95,10 @@ def _check_fit(fit: LeadersResult, units: int, maxL: int | None) -> None:
 def _check_tree(tree: Tree, units: int, leaders: int | None) -> None:
     check_tree(tree.merge, tree.height, tree.order)
     leaves = len(tree.order)
-    if leaves == (leaders or units):
+    expected = leaders or units
+    if leaves == expected:
         return
-    fault = f"its tree has {leaves:,} leaves, not {leaders or units:,}"
+    fault = f"its tree has {leaves:,} leaves, not {expected:,}"
     if leaders is None:
         raise InputError(fault, remedy=("for a tree on leaders, give ", Argument("maxL")))
     if leaves == units:

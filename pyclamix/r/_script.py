@@ -61,16 +61,19 @@ class Script:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ClamixWarning)
             side = self._our_side(rules)
-        notes = [note.message for note in caught]
-        listed = [
-            d for note in notes if isinstance(note, DepartureWarning) for d in note.departures
-        ]
-        cycles = any(isinstance(note, ConvergenceWarning) and note.cycles for note in notes)
-        return Outcome(side, list(dict.fromkeys(listed)), cycles)
+        departures: list[str] = []
+        cycles = False
+        for note in (warning.message for warning in caught):
+            if isinstance(note, DepartureWarning):
+                departures += note.departures
+            if isinstance(note, ConvergenceWarning):
+                cycles |= note.cycles
+        return Outcome(side, list(dict.fromkeys(departures)), cycles)
 
     def _our_side(self, rules: str) -> Side:
         begun = time.perf_counter()
-        leaves, fit = self.data, None
+        leaves = self.data
+        fit = None
         if self.maxL is not None:
             fit = leaderSO(
                 self.data,
@@ -88,7 +91,8 @@ class Script:
         return Side(fit, tree, time.perf_counter() - begun)
 
     def run_in_r(self, timeout: float) -> Side:
-        leaves, fit, tree = self.data, None, None
+        leaves = self.data
+        fit = tree = None
         for_leaders = for_tree = 0.0
         if self.maxL is not None:
             arguments = _live.leaders_arguments(

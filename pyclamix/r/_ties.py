@@ -85,12 +85,13 @@ class TieSearch:
 
     def __init__(self, data: SymData, type: str, count: int, stabil: float) -> None:
         self._block = Block(data, 0, resolve(data, type, "clamix"))
-        self._count, self._stabil = count, stabil
+        self._count = count
+        self._stabil = stabil
         self._weights = weight_of(data)
         _, first, kind = np.unique(
             with_weights(data), return_index=True, return_inverse=True, axis=0
         )
-        self._first_equal = first[kind.ravel()]
+        self._first_equal = first[kind.ravel()]  # by unit: the first with the very same numbers
         self._step_from = lru_cache(maxsize=64)(self._step)  # runs share most of their steps
         self._work = 0
         self.gave_up = False
@@ -147,12 +148,15 @@ class TieSearch:
                 ties.append(Tie(moves, made))
             return made
 
-        partition, last, visited = start.astype(np.int32), None, set()
+        partition = start.astype(np.int32)
+        last = None  # the errors of the step before
+        visited = set()
         for number in range(_MOST_STEPS):
             step = self._step_from(partition.tobytes())
             labels = step.nearest.copy()
             for unit, clusters in step.undecided.items():
-                labels[unit] = decide([Move(number, unit, c, False) for c in clusters]).cluster
+                moves = [Move(number, unit, cluster, fills=False) for cluster in clusters]
+                labels[unit] = decide(moves).cluster
             labels = labels[self._first_equal]
             errors = self._block.errors(labels, step.compared)
             if last is not None and has_settled(last.p, errors.p, self._stabil):
@@ -161,7 +165,8 @@ class TieSearch:
             if state in visited:
                 break
             visited.add(state)
-            partition, last = self._refilled(labels, step.compared, number, decide), errors
+            partition = self._refilled(labels, step.compared, number, decide)
+            last = errors
         return Ending(labels, step.leaders, None, ties)
 
     def _distances(self, leaders: Floats) -> Floats:
@@ -169,7 +174,8 @@ class TieSearch:
         return self._block.distances(leaders)
 
     def _step(self, partition: bytes) -> _Step:
-        block, labels = self._block, np.frombuffer(partition, np.int32).copy()
+        block = self._block
+        labels = np.frombuffer(partition, np.int32).copy()
         leaders, weights = leaders_of([block], [labels], self._count)
         compared = block.dissimilarity.compared(leaders, weights)
         d = self._distances(compared)
@@ -190,7 +196,8 @@ class TieSearch:
         sizes = np.bincount(labels, minlength=self._count)
         if sizes.all():
             return labels
-        labels, leaders, d = labels.copy(), leaders.copy(), self._distances(leaders)
+        labels, leaders = labels.copy(), leaders.copy()
+        d = self._distances(leaders)
         for cluster in np.flatnonzero(sizes == 0).tolist():
             movable = np.flatnonzero(sizes[labels] > 1)
             reach = d.max(axis=0)[movable]
@@ -199,9 +206,11 @@ class TieSearch:
             units = farthest[np.sort(first)]
             exact = self._block.distances(leaders, like_r=True, rows=units).max(axis=0)
             ordered = _beginning_with(units[exact.argmax()], units)
-            unit = decide([Move(step, unit, cluster, True) for unit in ordered]).unit
+            moves = [Move(step, candidate, cluster, fills=True) for candidate in ordered]
+            unit = decide(moves).unit
             sizes[labels[unit]] -= 1
-            labels[unit], sizes[cluster] = cluster, 1
+            labels[unit] = cluster
+            sizes[cluster] = 1
             leaders[cluster] = self._block.units.x[unit]
             d[cluster] = self._distances(leaders[[cluster]])[0]
         return labels

@@ -37,14 +37,16 @@ def deviations(ours: Any, theirs: Any, weight: float = 0.0) -> Floats:
 
     For dissimilarities, give the `weight` of all units: noise near 0 then counts as small.
     """
-    a, b = np.ravel(ours).astype(float), np.ravel(theirs).astype(float)
+    a = np.ravel(ours).astype(float)
+    b = np.ravel(theirs).astype(float)
     if a.shape != b.shape:
         return np.array([np.inf])
     with np.errstate(all="ignore"):
         noise = _noise(np.maximum(np.abs(a), np.abs(b)), a, weight)
         relative = np.abs(a - b) / np.maximum(np.abs(b), noise / TOLERANCE)
+    relative[np.isnan(relative)] = np.inf
     same = (a == b) | (np.isnan(a) & np.isnan(b))
-    return np.where(same, 0.0, np.where(np.isnan(relative), np.inf, relative))
+    return np.where(same, 0.0, relative)
 
 
 def agree(ours: Any, theirs: Any, weight: float = 0.0) -> bool:
@@ -58,5 +60,6 @@ def tied(values: Any, best: Any, weight: Any = 0.0) -> Flags:
     """
     with np.errstate(all="ignore"):
         size = np.maximum(values, best)
-        close = np.abs(values - best) <= np.maximum(_TIE * size, _noise(size, values, weight))
-    return np.asarray((values == best) | (close & np.isfinite(size)))
+        allowed = np.maximum(_TIE * size, _noise(size, values, weight))
+        close = np.abs(values - best) <= allowed
+    return (values == best) | (close & np.isfinite(size))

@@ -14,7 +14,7 @@ from pyclamix._data.symdata import SymData
 from pyclamix._utils.rng import SAMPLE_KINDS
 from pyclamix.r._comparison import Side
 from pyclamix.r._equivalence import assignment_fault, fit_fault, replay, tree_fault
-from pyclamix.r._fields import givens, side_by_side
+from pyclamix.r._fields import differences_among, givens, side_by_side
 from pyclamix.r._script import Outcome, Script
 from pyclamix.r._ties import TieSearch
 from pyclamix.r._tolerance import agree
@@ -70,11 +70,12 @@ def judge(script: Script, ours: Outcome, rules: str, theirs: Side, *, saved: boo
 
 def _against_clamix(script: Script, ours: Side, theirs: Side, saved: bool) -> Verdict:
     """`ours` follows clamix's rules. It may also be equal to `theirs`."""
-    data, cause = script.data, _OTHER_INPUT if saved else _UNKNOWN
+    data = script.data
+    cause = _OTHER_INPUT if saved else _UNKNOWN
     if not data.weights.all():
         cause = WEIGHTLESS
-    if unlike := [field for field in givens(ours, theirs) if field.equal is False]:
-        return Verdict(f"R had other settings or names: {unlike[0].difference}")
+    if unlike := differences_among(givens(ours, theirs)):
+        return Verdict(f"R had other settings or names: {unlike[0]}")
     unproven = _unproven(script, ours, theirs)
     if theirs.fit and unproven and (fault := fit_fault(data, script.type, theirs.fit)):
         return Verdict(f"{cause}. No tie was found to explain it: {fault}")
@@ -129,20 +130,17 @@ def _leaves(data: SymData, ours: Side, theirs: Side) -> SymData:
 
 def _from_old_clamix(data: SymData, ours: Side, theirs: Side) -> bool:
     """Whether the results bear a mark of clamix before 1.02: a category "NA", or half of D."""
-    tree, layout = theirs.tree, layout_of(data)
-    leaders = theirs.fit.leaders_symData if theirs.fit else None
+    fit, tree, _ = theirs
+    leaders = fit.leaders_symData if fit else None
     if leaders is None and tree and tree.leaders is not None:
         leaders = stack(tree.leaders)
-    if leaders is not None and np.array_equal(layout_of(leaders).sizes, layout.sizes + 1):
-        return not leaders.values[:, layout_of(leaders).start[1:] - 1].any()
-    if theirs.fit and not fit_fault(
-        data, "d1w", replace(theirs.fit, p=2 * theirs.fit.p, R=2 * theirs.fit.R)
-    ):
-        return bool(theirs.fit.p.any())
-    if tree is None or not tree.height.any():
-        return False
+    if leaders is not None and np.array_equal(layout_of(leaders).sizes, layout_of(data).sizes + 1):
+        last_categories = layout_of(leaders).start[1:] - 1
+        return not leaders.values[:, last_categories].any()
+    if fit and not fit_fault(data, "d1w", replace(fit, p=2 * fit.p, R=2 * fit.R)):
+        return bool(fit.p.any())  # errors of 0 are their own halves
     leaves = _leaves(data, ours, theirs)
-    if np.isnan(leaves.values).any():
+    if tree is None or not tree.height.any() or np.isnan(leaves.values).any():
         return False
     heights = (replay(leaves, name, tree.merge)[0] for name in ("d1w", "d1"))
     return any(agree(own, 2 * tree.height, weight_of(data).sum()) for own in heights)
