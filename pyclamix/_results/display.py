@@ -1,20 +1,24 @@
-"""What figures and the report show alike: colours, contrasts as text, and how much."""
+"""What figures and the report show alike: colours, texts, how much, and where it stands."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pyclamix._results.tree import Tree
+from pyclamix._utils.arrays import Floats, Ints, ceil_div
 from pyclamix._utils.checks import check_count
 
 MOST_CLUSTERS, MOST_VARIABLES = 24, 8  # whose distributions an overview shows
 
 # Okabe and Ito's colours, and then Paul Tol's: both sets are made for colour-blind readers.
 _COLORS = (
-    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#332288", "#999933"),
-    *("#882255", "#44AA99", "#DDCC77", "#117733", "#AA4499", "#88CCEE", "#CC6677", "#663333"),
-    *("#BBCC33", "#225555", "#EE8866", "#777777"),
-)
+    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#332288", "#999933",
+    "#882255", "#44AA99", "#DDCC77", "#117733", "#AA4499", "#88CCEE", "#CC6677", "#663333",
+    "#BBCC33", "#225555", "#EE8866", "#777777",
+)  # fmt: skip
 
 
 def cluster_color(cluster: int) -> str:
@@ -38,11 +42,53 @@ def times(contrast: float) -> str:
     if np.isinf(contrast):
         return "none"
     size = abs(contrast)
-    digits = f"{size:.1f}" if size < 9.95 else f"{size:.0f}" if size < 999.5 else "999+"
-    return ("×" if contrast > 0 or digits == "1.0" else "1/") + digits
+    if size < 9.95:  # which would round to 10.0
+        digits = f"{size:.1f}"
+    elif size < 999.5:
+        digits = f"{size:.0f}"
+    else:
+        digits = "999+"
+    return f"×{digits}" if contrast > 0 or digits == "1.0" else f"1/{digits}"
 
 
 def most_telling(profiles: pd.DataFrame) -> pd.DataFrame:
     """The profiles, cut down to the first clusters and the most specific variables."""
     ranked = profiles.groupby("variable").specificity.mean().nlargest(MOST_VARIABLES)
     return profiles[profiles.variable.isin(ranked.index) & (profiles.cluster <= MOST_CLUSTERS)]
+
+
+def widest_share(profiles: pd.DataFrame) -> float:
+    """The end of an axis for these shares. It is never 0."""
+    return np.nanmax([*profiles.share, *profiles.overall, 0.01])
+
+
+def grid(panels: int, most_across: int = 6) -> tuple[int, int]:
+    """Rows and columns for this many panels, filled evenly."""
+    rows = ceil_div(panels, most_across)
+    return rows, ceil_div(panels, rows)
+
+
+def cut_titles(cuts: pd.DataFrame) -> dict[str, str]:
+    """The columns of a result's `cuts` that are drawn. The first is what k is chosen by."""
+    rule = {"scree_ratio": "scree ratio"} if "scree_ratio" in cuts else {"jump": "jump in height"}
+    return rule | {"explained": "inertia explained", "calinski_harabasz": "Calinski–Harabasz index"}
+
+
+class Nodes(NamedTuple):
+    """A dendrogram's nodes, numbered as in a linkage matrix: the n leaves, and then the merges."""
+
+    children: Ints  # (n - 1, 2) by merge
+    x: Floats  # the leaves stand at 1 to n, and a merge midway between its children
+    clusters: Ints  # 0 above the cut
+    sizes: Ints
+
+
+def nodes_of(tree: Tree, leaf_clusters: Ints, leaf_sizes: Ints) -> Nodes:
+    children = tree.to_linkage()[:, :2].astype(int)
+    x = (np.argsort(tree.order) + 1).tolist()
+    clusters, sizes = leaf_clusters.tolist(), leaf_sizes.tolist()
+    for one, other in children.tolist():
+        x.append((x[one] + x[other]) / 2)
+        clusters.append(clusters[one] if clusters[one] == clusters[other] else 0)
+        sizes.append(sizes[one] + sizes[other])
+    return Nodes(children, np.array(x), np.array(clusters), np.array(sizes))

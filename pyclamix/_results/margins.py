@@ -32,12 +32,14 @@ def margins_of(units: SymData, labels: np.ndarray, result: ClusterResult) -> Mar
     def per_weight(data: SymData) -> Floats:
         table = np.full((len(leaders), len(data)), np.inf)
         table[targets.numbers] = targets.distances(Block(data, 0, dissimilarity.on(data)))
-        return np.asarray(table / weight_of(data))
+        return table / weight_of(data)
 
     with np.errstate(all="ignore"):
-        table, between, each = per_weight(units), per_weight(leaders), np.arange(len(units))
-        own = table[labels, each]
-        table[labels, each] = np.inf
-        other = np.nan_to_num(table, nan=np.inf, posinf=np.inf).argmin(axis=0)
-        margin = (table[other, each] - own) / between[other, labels]
+        to_leaders = per_weight(units)  # (k, units)
+        between_leaders = per_weight(leaders)
+        each = np.arange(len(units))
+        own = to_leaders[labels, each]
+        to_leaders[labels, each] = np.inf  # so that the least is another's
+        other = np.nan_to_num(to_leaders, nan=np.inf, posinf=np.inf).argmin(axis=0)
+        margin = (to_leaders[other, each] - own) / between_leaders[other, labels]
     return Margins(own, other, np.where(np.isfinite(margin), margin, np.nan))

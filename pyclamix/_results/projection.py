@@ -33,12 +33,6 @@ class Page(NamedTuple):
     font: float
 
 
-class Label(NamedTuple):
-    row: int
-    text: str
-    shift: float  # from the unit to the text: positive to the right, negative to the left
-
-
 class Projection(NamedTuple):
     """The units with weight, or a sample of them."""
 
@@ -57,35 +51,50 @@ class Projection(NamedTuple):
     def axis_title(self, axis: int) -> str:
         return f"axis {axis + 1} ({self.part(self.shares[axis])})"
 
+    def sampling(self) -> str:
+        """What is drawn, if that is not all units."""
+        drawn = len(self.names)
+        return f"sample of {drawn:,} of the {self.units:,} units" if drawn < self.units else ""
+
+    def heavy_first(self) -> Ints:
+        """The order in which to draw the units, so that heavy ones hide no others."""
+        return np.argsort(-self.weights, kind="stable")
+
     def areas(self, largest: float) -> Floats:
         """For the markers: by weight, but never too small to be seen. Many units get less."""
         usual = largest / np.clip(len(self.weights) / 15, 10, 70)
         per_weight = min(usual / self.weights.mean(), largest / self.weights.max())
-        return np.asarray(usual / 4 + per_weight * self.weights)
+        return usual / 4 + per_weight * self.weights
 
     def _notable(self) -> Ints:
         """The units in the order in which they deserve a name: of each cluster, heavy and far."""
         table = pd.DataFrame({"weight": self.weights, "distance": np.hypot(*self.points.T)})
         ranks = table.groupby(self.clusters).rank(method="first", ascending=False)
-        if np.ptp(self.weights):
-            ranks["distance"] = np.minimum(ranks["weight"], ranks["distance"] + 0.5)
-        return np.argsort(ranks["distance"].to_numpy(), kind="stable")
+        rank = ranks["distance"]
+        if np.ptp(self.weights):  # then the heaviest and the farthest take turns
+            rank = np.minimum(ranks["weight"], rank + 0.5)
+        return np.argsort(rank.to_numpy(), kind="stable")
 
-    def labels(self, page: Page, most: int) -> list[Label]:
-        """Names that cover no leader and no other name."""
+    def labels(self, page: Page, most: int) -> list[tuple[int, str, float]]:
+        """Names that cover no leader and no other name.
+
+        Each is a unit's row, its text, and the shift from the unit to that, positive to the right.
+        """
         font = page.font
         taken = np.hstack([page.leaders - 0.8 * font, page.leaders + 0.8 * font])
-        found: list[Label] = []
+        found: list[tuple[int, str, float]] = []
         for row in self._notable()[: 10 * most]:
-            text, (x, y) = _as_text(self.names[row]), page.units[row]
-            near, far = page.radii[row] + 0.3 * font, page.radii[row] + 1.2 * font
+            text = _as_text(self.names[row])
+            length = 0.6 * font * len(text)  # a letter is about 0.6 of the font's size wide
+            x, y = page.units[row]
+            near = page.radii[row] + 0.3 * font
+            far = page.radii[row] + 1.2 * font
             for shift in (near, -near, far, -far):
-                left, right = sorted(
-                    [x + shift, x + shift + np.sign(shift) * 0.6 * font * len(text)]
-                )
+                start = x + shift
+                left, right = sorted([start, start + np.sign(shift) * length])
                 box = np.array([left, y - 0.6 * font, right, y + 0.6 * font])
                 if len(found) < most and 0 < left < right < page.width and _is_free(box, taken):
-                    found.append(Label(int(row), text, float(shift)))
+                    found.append((row, text, shift))
                     taken = np.vstack([taken, box])
                     break
         return found
@@ -104,10 +113,13 @@ def _as_text(name: Any) -> str:
 
 def _principal_axes(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """(2, K) the first two axes of centred points, and their shares of the inertia."""
-    _, roots, directions = np.linalg.svd(points * np.sqrt(weights)[:, None], full_matrices=False)
-    axes, inertias = np.zeros((2, points.shape[1])), np.zeros(2)
+    weighted = points * np.sqrt(weights)[:, None]
+    _, roots, directions = np.linalg.svd(weighted, full_matrices=False)
+    axes = np.zeros((2, points.shape[1]))
+    inertias = np.zeros(2)
     real = np.flatnonzero(roots[:2] > 1e-9 * roots[0])  # a second may be only rounding
-    axes[real], inertias[real] = directions[real], roots[real] ** 2
+    axes[real] = directions[real]
+    inertias[real] = roots[real] ** 2
     # An axis has no direction of its own. This one is the same on every machine.
     largest = np.abs(axes).round(9).argmax(axis=1)
     axes *= np.sign(axes[[0, 1], largest])[:, None]
@@ -124,7 +136,8 @@ def _odds(data: AnyData, sizes: Ints, leaders: SymData, space: Space) -> Odds:
     for_small_clusters = _LEAST_OF_A_CLUSTER / np.maximum(sizes, 1)
     odds = Odds(np.maximum(Odds.even(wanted, sizes).by_cluster, for_small_clusters))
     odds = odds.favouring(weight_of, weight_of(leaders).sum(), wanted // 5)
-    return odds.favouring(space.inertias, sum(parts_of(data).collect(_inertia, space)), wanted // 5)
+    inertia = sum(parts_of(data).collect(_inertia, space))
+    return odds.favouring(space.inertias, inertia, wanted // 5)
 
 
 def project(data: AnyData, labels: Shards[Labels], result: ClusterResult) -> Projection:
@@ -133,16 +146,21 @@ def project(data: AnyData, labels: Shards[Labels], result: ClusterResult) -> Pro
     leaders = clusters.leaders
     space = Space.of(leaders, dissimilarity)
     sizes = sample.weighted_sizes(data, labels, len(leaders))
-    units, (own,), chances = sample.draw(data, [labels], _odds(data, sizes, leaders, space))
-    points, weights = space.points(units), weight_of(units)
+    odds = _odds(data, sizes, leaders, space)
+    units, (own,), chances = sample.draw(data, [labels], odds)
+    points = space.points(units)
+    weights = weight_of(units)
     axes, shares = _principal_axes(points, weights / chances)
+    leader_points = space.points(leaders) @ axes.T
+    leader_points[sizes == 0] = np.nan
+    exact = math.isclose(_inertia(units, space), clusters.total(dissimilarity), rel_tol=1e-6)
     return Projection(
         names=units.units,
         points=points @ axes.T,
         clusters=own + 1,
         weights=weights,
-        leaders=np.where(sizes[:, None] > 0, space.points(leaders) @ axes.T, np.nan),
+        leaders=leader_points,
         shares=shares,
         units=int(sizes.sum()),
-        exact=math.isclose(_inertia(units, space), clusters.total(dissimilarity), rel_tol=1e-6),
+        exact=exact,
     )

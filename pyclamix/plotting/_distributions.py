@@ -18,33 +18,30 @@ from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
 from pyclamix._results import contrasts
 from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.display import grid, widest_share
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing, shortened
 from pyclamix.plotting import _style
-from pyclamix.plotting._style import FONT, INK, TEXT, Profiles
+from pyclamix.plotting._style import FONT, INK, TEXT, TITLE_FONT, Profiles
 
-ACROSS = 6  # clusters side by side
 MOST_PANELS = 400
 _ROW = 0.135  # inches for a category
 
 
-def _bands(count: int, most: int = ACROSS) -> tuple[int, int]:
-    """Rows and columns for `count` panels, filled evenly."""
-    rows = -(-count // most)
-    return rows, -(-count // rows)
-
-
 def _heights(table: pd.DataFrame) -> list[float]:
     """Inches for each variable's panels."""
-    counts = table[table.cluster == table.cluster.iloc[0]].groupby("variable", sort=False).size()
-    return [_ROW * min(max(count, 3), 45) for count in counts]
+    categories = _style.one_cluster(table).groupby("variable", sort=False).size()
+    return list(_ROW * categories.clip(3, 45))
 
 
 def size_of_distributions(table: pd.DataFrame) -> tuple[float, float]:
-    bands, across = _bands(table.cluster.nunique())
+    """In inches. A band is a row of clusters, with a panel for each variable."""
+    bands, across = grid(table.cluster.nunique())
     heights = _heights(table)
-    margin = 0.6 + 0.07 * max(len(shortened(name)) for name in table.category.unique())
-    return margin + 1.55 * max(across, 2), 0.35 + bands * (sum(heights) + 0.33 * len(heights) + 0.3)
+    longest_name = max(len(shortened(name)) for name in table.category.unique())
+    margin = 0.6 + 0.07 * longest_name
+    band = sum(heights) + 0.33 * len(heights) + 0.3
+    return margin + 1.55 * max(across, 2), 0.35 + bands * band
 
 
 def distributions(
@@ -69,36 +66,38 @@ def distributions(
         3
     """
     table = _style.table_of(profiles, variables)
-    clusters, names = list(table.cluster.unique()), list(table.variable.unique())
-    if len(clusters) * len(names) > MOST_PANELS:
+    clusters = table.cluster.unique()
+    variable_count = len(table.variable.unique())
+    if len(clusters) * variable_count > MOST_PANELS:
         raise InputError(
-            f"{len(clusters)} clusters by {len(names)} variables are too many panels for one "
+            f"{len(clusters)} clusters by {variable_count} variables are too many panels for one "
             "figure; choose some variables, or some rows of the table"
         )
-    size = size_of_distributions(table)
-    figure = _style.new_figure(fig, *size)
-    shrink = min(1.0, figure.bbox.height / figure.dpi / size[1])
-    (bands, across), heights = _bands(len(clusters)), _heights(table)
-    axes = figure.subplots(bands * len(names), across, squeeze=False, height_ratios=heights * bands)
+    width, height = size_of_distributions(table)
+    figure = _style.new_figure(fig, width, height)
+    shrink = min(1.0, figure.bbox.height / figure.dpi / height)  # the caller's may be lower
+    bands, across = grid(len(clusters))
+    heights = _heights(table)
+    axes = figure.subplots(
+        bands * variable_count, across, squeeze=False, height_ratios=heights * bands
+    )
     for ax in axes.flat:
-        ax.set_visible(False)
+        ax.set_visible(False)  # the last band may have spare ones
+    colors = _style.colors_of(clusters)
     for row, (variable, rows) in enumerate(table.groupby("variable", sort=False)):
-        widest = np.nanmax([*rows.share, *rows.overall, 0.01]) * 1.08
-        for at, (cluster, color) in enumerate(
-            zip(clusters, _style.colors_of(clusters), strict=True)
-        ):
-            ax, own = (
-                axes[at // across * len(names) + row, at % across],
-                rows[rows.cluster == cluster],
-            )
-            _bars(ax, own, color, widest, 72 * heights[row] * shrink)
+        widest = widest_share(rows) * 1.08
+        room = 72 * heights[row] * shrink
+        for at, cluster in enumerate(clusters):
+            band, column = divmod(at, across)
+            ax = axes[band * variable_count + row, column]
+            _bars(ax, rows[rows.cluster == cluster], colors[at], widest, room)
             if row == 0:
-                ax.set_title(_style.title_of(cluster), fontsize=FONT + 1, **TEXT)
-            if at % across:
+                ax.set_title(_style.title_of(cluster), fontsize=TITLE_FONT, **TEXT)
+            if column > 0:
                 ax.tick_params(labelleft=False)
             else:
-                most = int(heights[row] * 13) + 3
-                ax.set_ylabel(shortened(variable, most), fontsize=FONT + 1, **TEXT)
+                letters = int(heights[row] * 13) + 3
+                ax.set_ylabel(shortened(variable, letters), fontsize=TITLE_FONT, **TEXT)
     figure.align_ylabels(axes[:, 0])
     mark = Line2D([], [], color=INK, marker="|", markersize=7, linestyle="")
     figure.legend([mark], ["all units"], loc="outside lower right", fontsize=FONT, frameon=False)
@@ -138,7 +137,8 @@ def supplementary(result: ClusterResult, values: Any, *, fig: Figure | None = No
     if isinstance(values, str):
         return distributions(result, values, fig=fig)
     table = result.profiles(values)
-    return distributions(table[~table.variable.isin(result.leaders.variables)], fig=fig)
+    took_part = table.variable.isin(result.leaders.variables)
+    return distributions(table[~took_part], fig=fig)
 
 
 def pyramids(
@@ -167,6 +167,36 @@ def pyramids(
         >>> len(cx.plotting.pyramids(ages[["Chad", "Japan"]], "1960", "2020").axes)
         2
     """
+    units = _two_sides(data, left, right)
+    ages = layout_of(units).categories[0]
+    shares = np.nan_to_num(contrasts.shares(counts_of(units)))
+    widest = 1.08 * shares.max()
+    bands, across = grid(len(units), 5)
+    height = _ROW * min(max(len(ages), 8), 30)
+    figure = _style.new_figure(fig, 0.8 + 2.0 * across, 0.2 + bands * (height + 0.7))
+    room = 72 * height if fig is None else None
+    titles, colors = _titles_and_colors(units)
+    for at, both in enumerate(shares):
+        ax = _style.tidy(figure.add_subplot(bands, across, at + 1))
+        on_left, on_right = both.reshape(2, -1)
+        ax.barh(range(len(ages)), -on_left, height=0.85, color=colors[at])
+        ax.barh(range(len(ages)), on_right, height=0.85, color=colors[at], alpha=0.6)
+        ax.axvline(0, color="white", linewidth=0.8)
+        ax.set_xlim(-widest, widest)
+        _style.percent_axis(ax, 4, symmetric=True)
+        _style.name_rows(ax, ages, room)
+        ax.invert_yaxis()
+        ax.tick_params(labelleft=at % across == 0)
+        ax.set_title(titles[at], fontsize=TITLE_FONT, **TEXT)
+        for side, variable, x in zip(("left", "right"), units.variables, (0.03, 0.97), strict=True):
+            label = shortened(variable, 10)
+            ax.text(x, 0.99, label, transform=ax.transAxes, ha=side, va="top", size=FONT, **TEXT)
+    figure.supxlabel("share of both sides together", fontsize=FONT)
+    return figure
+
+
+def _two_sides(data: Any, left: str | int | None, right: str | int | None) -> SymData:
+    """The units or leaders, with only the left and the right variable."""
     units = data.leaders if isinstance(data, ClusterResult) else as_units(data)
     units = in_memory(units, "a pyramid")
     if left is not None and right is not None:
@@ -175,35 +205,19 @@ def pyramids(
         raise InputError(
             f"a pyramid needs a left and a right variable, of {listing(units.variables)}"
         )
-    ages, others = layout_of(units).categories
-    if len(ages) != len(others) or len(units) > 60:
+    on_left, on_right = layout_of(units).sizes
+    if on_left != on_right or len(units) > 60:
         raise InputError(
-            f"pyramids need two variables with equally many categories (here {len(ages)} and "
-            f"{len(others)}) and at most 60 units (here {len(units):,})"
+            f"pyramids need two variables with equally many categories (here {on_left} and "
+            f"{on_right}) and at most 60 units (here {len(units):,})"
         )
-    shares = np.nan_to_num(contrasts.shares(counts_of(units))).reshape(len(units), 2, -1)
+    return units
 
-    bands, across = _bands(len(units), 5)
-    height = _ROW * min(max(len(ages), 8), 30)
-    figure = _style.new_figure(fig, 0.8 + 2.0 * across, 0.2 + bands * (height + 0.7))
+
+def _titles_and_colors(units: SymData) -> tuple[list[str], list[str]]:
     names = list(units.units)
-    if are_leaders(units) and units.sums is None and units.units.dtype.kind == "i":
-        names = [f"merge {row + 1}" for row in names]  # a tree's leaders
-    colors = _style.colors_of(names) if are_leaders(units) else ["#666666"] * len(names)
-    for at, (name, color, (one, other)) in enumerate(zip(names, colors, shares, strict=True)):
-        ax = _style.tidy(figure.add_subplot(bands, across, at + 1))
-        ax.barh(range(len(ages)), -one, height=0.85, color=color)
-        ax.barh(range(len(ages)), other, height=0.85, color=color, alpha=0.6)
-        ax.axvline(0, color="white", linewidth=0.8)
-        ax.set_xlim(-1.08 * shares.max(), 1.08 * shares.max())
-        _style.percent_axis(ax, 4, symmetric=True)
-        _style.name_rows(ax, ages, 72 * height if fig is None else None)
-        ax.invert_yaxis()
-        ax.tick_params(labelleft=at % across == 0)
-        title = _style.title_of(name) if are_leaders(units) else shortened(name, 24)
-        ax.set_title(title, fontsize=FONT + 1, **TEXT)
-        for side, variable, x in zip(("left", "right"), units.variables, (0.03, 0.97), strict=True):
-            label = shortened(variable, 10)
-            ax.text(x, 0.99, label, transform=ax.transAxes, ha=side, va="top", size=FONT, **TEXT)
-    figure.supxlabel("share of both sides together", fontsize=FONT)
-    return figure
+    if not are_leaders(units):
+        return [shortened(name, 24) for name in names], ["#666666"] * len(names)
+    if units.sums is None and units.units.dtype.kind == "i":  # a tree's leaders
+        names = [f"merge {row + 1}" for row in names]
+    return list(map(_style.title_of, names)), _style.colors_of(names)

@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
 
 from pyclamix._data.partitioned import PartitionedLabels
 from pyclamix._io.neighbours.shapes import match
@@ -18,7 +17,7 @@ from pyclamix._results.clusters import ClusterResult
 from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.wording import counted, listing, shortened
 from pyclamix.plotting import _style
-from pyclamix.plotting._style import FONT, INK, TEXT
+from pyclamix.plotting._style import FONT, HALO, INK, TEXT
 
 MOST_IN_LEGEND = 20  # as many as there are colours
 _NO_UNIT: dict[str, Any] = {"facecolor": "white", "edgecolor": INK, "hatch": "/////", "lw": 0.4}
@@ -56,48 +55,31 @@ def map(
     """
     labels = _labels(result)
     codes, clusters = pd.factorize(labels, sort=True)
-    geometry, names, unit = match(shapes, labels.index, key)
-    colors, sizes = _style.colors_of(clusters.tolist()), np.bincount(codes)
-    cluster = np.where(unit >= 0, codes[unit], -1)
+    geometry, names, unit_of_shape = match(shapes, labels.index, key)
+    has_unit = unit_of_shape >= 0
+    drawn_units = unit_of_shape[has_unit]
+    colors = _style.colors_of(clusters.tolist())
 
-    left, bottom, right, top = geometry.total_bounds
-    stretch = 1.0
-    if geometry.crs and geometry.crs.is_geographic:
-        stretch = 1 / max(np.cos(np.radians((bottom + top) / 2)), 0.1)
-    height = 7.5 * stretch * (top - bottom) / ((right - left) or 1)
-    ax = _style.new_axes(ax, 9, np.clip(height + 0.5, 3.5, 8))
-    ax.set_axis_off()
-    ax.set_aspect(stretch, adjustable="datalim")  # a shrunken box would mislead the layout
+    ax = _map_axes(ax, geometry)
+    _, bottom, _, top = geometry.total_bounds
+    thin = (top - bottom) / 1000
+    inner_points = geometry.representative_point().union_all()
     # One outline per cluster keeps a vector file small, and parts clusters of the same colour.
-    areas = geometry[cluster >= 0].to_frame("geometry").dissolve(cluster[cluster >= 0]).geometry
-    inner_points, thin = geometry.representative_point().union_all(), (top - bottom) / 1000
+    areas = geometry[has_unit].to_frame("geometry").dissolve(codes[drawn_units]).geometry
     for code, area in areas.items():
         outline = _outline(area, inner_points, thin)
         ax.add_artist(PathPatch(outline, facecolor=colors[code], edgecolor="white", lw=0.4))
-    ax.update_datalim([(left, bottom), (right, top)])
-    ax.margins(0.01)
-    ax.autoscale_view()
-    halo = [withStroke(linewidth=2, foreground="white")]
-    for code, area in areas.items():  # so that colour is not the only key
-        largest = max(getattr(area, "geoms", [area]), key=lambda piece: piece.area)
-        x, y = largest.representative_point().coords[0][:2]
-        place: dict[str, Any] = {"ha": "center", "va": "center", "path_effects": halo}
-        ax.text(x, y, shortened(clusters[code], 12), fontsize=FONT, color=INK, **place, **TEXT)
+        _name_area(ax, area, clusters[code])
 
-    handles = [
-        Patch(color=color, label=f"{_style.title_of(name)} ({size:,})")
-        for name, color, size in zip(clusters, colors, sizes, strict=True)
-        if len(clusters) <= MOST_IN_LEGEND
-    ]
-    notes = []
-    if (unit < 0).any():
-        outline = _outline(geometry[unit < 0].union_all(), inner_points, thin)
+    handles = []
+    if len(clusters) <= MOST_IN_LEGEND:
+        for cluster, color, size in zip(clusters, colors, np.bincount(codes), strict=True):
+            handles.append(Patch(color=color, label=f"{_style.title_of(cluster)} ({size:,})"))
+    lone_shapes = names[~has_unit]
+    if len(lone_shapes):
+        outline = _outline(geometry[~has_unit].union_all(), inner_points, thin)
         ax.add_artist(PathPatch(outline, **_NO_UNIT))
-        handles.append(Patch(label=f"no unit ({(unit < 0).sum():,})", **_NO_UNIT))
-        lone = names[unit < 0]
-        notes.append(f"{counted(len(lone), 'shape')} without a unit: {listing(lone, 4)}")
-    if len(lone := labels.index.delete(unit[unit >= 0])):
-        notes.append(f"{counted(len(lone), 'unit')} without a shape: {listing(lone, 4)}")
+        handles.append(Patch(label=f"no unit ({len(lone_shapes):,})", **_NO_UNIT))
     if handles:
         legend = ax.legend(
             handles=handles,
@@ -108,12 +90,49 @@ def map(
         )
         for text in legend.get_texts():
             text.set(**TEXT)
+    _note_unmatched(ax, lone_shapes, labels.index.delete(drawn_units))
+    return ax
+
+
+def _map_axes(ax: Axes | None, geometry: Any) -> Axes:
+    """Axes that hold all shapes, undistorted."""
+    left, bottom, right, top = geometry.total_bounds
+    stretch = 1.0
+    if geometry.crs and geometry.crs.is_geographic:  # a degree east shrinks towards the poles
+        latitude = np.radians((bottom + top) / 2)
+        stretch = 1 / max(np.cos(latitude), 0.1)
+    height = 7.5 * stretch * (top - bottom) / ((right - left) or 1)
+    ax = _style.new_axes(ax, 9, np.clip(height + 0.5, 3.5, 8))
+    ax.set_axis_off()
+    ax.set_aspect(stretch, adjustable="datalim")  # a shrunken box would mislead the layout
+    ax.update_datalim([(left, bottom), (right, top)])
+    ax.margins(0.01)
+    ax.autoscale_view()
+    return ax
+
+
+def _name_area(ax: Axes, area: Any, cluster: Any) -> None:
+    """So that colour is not the only key."""
+    pieces = getattr(area, "geoms", [area])
+    point = max(pieces, key=lambda piece: piece.area).representative_point()
+    name = shortened(cluster, 12)
+    ax.text(
+        point.x, point.y, name, ha="center", va="center", fontsize=FONT, color=INK,
+        path_effects=HALO, **TEXT,
+    )  # fmt: skip
+
+
+def _note_unmatched(ax: Axes, shapes: pd.Index, units: pd.Index) -> None:
+    notes = [
+        f"{counted(len(names), kind)} without a {lacking}: {listing(names, 4)}"
+        for names, kind, lacking in [(shapes, "shape", "unit"), (units, "unit", "shape")]
+        if len(names)
+    ]
     if notes:
-        width = max(int(_style.size_in_points(ax)[0] / (0.55 * FONT)), 30)
-        lines = "\n".join(textwrap.fill(note, width) for note in notes)
+        letters = int(_style.size_in_points(ax)[0] / (0.55 * FONT))
+        lines = "\n".join(textwrap.fill(note, max(letters, 30)) for note in notes)
         ax.text(0, 0, lines, transform=ax.transAxes, va="top", fontsize=FONT - 1, **TEXT)
         warn(f"the map has {', and '.join(notes)}")
-    return ax
 
 
 def _outline(area: Any, inner_points: Any, thin: float) -> Path:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 
 from pyclamix._data.partitioned import AnyData
@@ -12,7 +11,7 @@ from pyclamix._results.projection import Page, Projection, project
 from pyclamix._results.with_data import own_data
 from pyclamix._utils.checks import check_count
 from pyclamix.plotting import _style
-from pyclamix.plotting._style import FONT, INK, TEXT
+from pyclamix.plotting._style import FONT, HALO, INK, TEXT, TITLE_FONT
 
 _LARGEST_AREA, _LEADER_AREA = 400.0, 85.0  # square points
 
@@ -53,20 +52,20 @@ def projection(
     _draw_leaders(ax, view)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)
-    ax.set_xlabel(view.axis_title(0), fontsize=FONT + 1)
-    ax.set_ylabel(view.axis_title(1), fontsize=FONT + 1)
-    if len(view.names) < view.units:
-        title = f"a sample of {len(view.names):,} of the {view.units:,} units"
-        ax.set_title(title, fontsize=FONT + 1, loc="right")
+    ax.set_xlabel(view.axis_title(0), fontsize=TITLE_FONT)
+    ax.set_ylabel(view.axis_title(1), fontsize=TITLE_FONT)
+    if sampling := view.sampling():
+        ax.set_title(f"a {sampling}", fontsize=TITLE_FONT, loc="right")
     _name_units(ax, view, names)
     return ax
 
 
 def _draw_units(ax: Axes, view: Projection) -> None:
-    heavy_first = np.argsort(-view.weights, kind="stable")  # so that they hide no others
+    heavy_first = view.heavy_first()
     x, y = view.points[heavy_first].T
     colors = _style.colors_of(view.clusters[heavy_first].tolist())
-    ax.scatter(x, y, view.areas(_LARGEST_AREA)[heavy_first], colors, alpha=0.65, linewidths=0)
+    areas = view.areas(_LARGEST_AREA)[heavy_first]
+    ax.scatter(x, y, areas, colors, alpha=0.65, linewidths=0)
 
 
 def _draw_leaders(ax: Axes, view: Projection) -> None:
@@ -74,21 +73,23 @@ def _draw_leaders(ax: Axes, view: Projection) -> None:
     x, y = view.leaders[numbers - 1].T
     colors = _style.colors_of(numbers.tolist())
     ax.scatter(x, y, _LEADER_AREA, "white", marker="D", edgecolors=colors, linewidths=1.5, zorder=4)
-    font = {"size": FONT - 1.5, "weight": "bold", "color": INK}
     for number, across, up in zip(numbers, x, y, strict=True):
-        ax.text(across, up, str(number), font, ha="center", va="center_baseline", zorder=5)
+        ax.text(
+            across, up, str(number), ha="center", va="center_baseline", size=FONT - 1.5,
+            weight="bold", color=INK, zorder=5,
+        )  # fmt: skip
 
 
 def _name_units(ax: Axes, view: Projection, most: int) -> None:
     ax.apply_aspect()
     low, high = ax.viewLim.get_points()
-    size = np.array(_style.size_in_points(ax))
+    size = _style.size_in_points(ax)
     places, leaders = (
         (points - low) / (high - low) * size for points in (view.points, view.leaders)
     )
-    halo = [patheffects.withStroke(linewidth=2, foreground="white")]
     radii = np.sqrt(view.areas(_LARGEST_AREA)) / 2  # matplotlib's area is that of a square
-    for row, text, shift in view.labels(Page(places, radii, leaders, size[0], FONT), most):
+    page = Page(places, radii, leaders, size[0], FONT)
+    for row, text, shift in view.labels(page, most):
         ax.annotate(
             text,
             view.points[row],
@@ -98,6 +99,6 @@ def _name_units(ax: Axes, view: Projection, most: int) -> None:
             va="center",
             size=FONT,
             color=INK,
-            path_effects=halo,
+            path_effects=HALO,
             **TEXT,
         )

@@ -15,14 +15,16 @@ from pyclamix._results.display import times
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.wording import shortened
 from pyclamix.plotting import _style
-from pyclamix.plotting._style import FONT, INK, TEXT, Profiles
+from pyclamix.plotting._style import FONT, INK, TEXT, TITLE_FONT, Profiles
 
 _LONGEST = 52  # characters in a row's name
 
 
-def size_of_cells(rows: Sequence[str], clusters: int) -> tuple[float, float]:
-    margin = 1.5 + 0.07 * max(len(shortened(name, _LONGEST)) for name in rows)
-    return min(margin + 0.6 * max(clusters, 3), 16), min(1.0 + 0.19 * max(len(rows), 8), 16)
+def _size_in_inches(rows: Sequence[str], clusters: int) -> tuple[float, float]:
+    longest_name = max(len(shortened(name, _LONGEST)) for name in rows)
+    width = 1.5 + 0.07 * longest_name + 0.6 * max(clusters, 3)
+    height = 1.0 + 0.19 * max(len(rows), 8)
+    return min(width, 16), min(height, 16)
 
 
 def _cells(
@@ -35,37 +37,44 @@ def _cells(
     **look: Any,
 ) -> tuple[Axes, Any]:
     """Draw (rows, clusters) cells. Return the Axes and the colour bar."""
-    clusters = list(table.cluster.unique())
-    ax = _style.new_axes(ax, *size_of_cells(rows, len(clusters)))
-    edges = np.arange(len(clusters) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
-    mesh = ax.pcolormesh(*edges, shades, edgecolors="white", linewidth=0.3, **look)
+    clusters = table.cluster.unique()
+    ax = _style.new_axes(ax, *_size_in_inches(rows, len(clusters)))
+    x_edges = np.arange(len(clusters) + 1) - 0.5
+    y_edges = np.arange(len(rows) + 1) - 0.5
+    mesh = ax.pcolormesh(x_edges, y_edges, shades, edgecolors="white", linewidth=0.3, **look)
     bar = ax.figure.colorbar(mesh, ax=ax, fraction=0.07, aspect=22, shrink=min(1, 16 / len(rows)))
     bar.ax.tick_params(labelsize=FONT)
     _style.name_rows(ax, rows, most=_LONGEST)
     ax.spines[:].set_visible(False)
-
     width, height = _style.size_in_points(ax)
-    names = [shortened(name, 12) for name in clusters]
-    step, size = _style.fit_labels(len(names), width)
-    upright = max(map(len, names)) * size * 0.9 > width / len(names)
-    ax.set_xticks(
-        range(0, len(names), step), names[::step], size=size, rotation=90 * upright, **TEXT
-    )
-    ax.tick_params(axis="x", length=0, pad=9)
-    ax.set_xlabel("cluster", fontsize=FONT + 1)
-    points = offset_copy(ax.transAxes, ax.figure, y=-4, units="points")  # type: ignore[arg-type]
-    for at, color in enumerate(_style.colors_of(clusters)):
-        under = blended_transform_factory(ax.transData, points)
-        ax.plot([at - 0.4, at + 0.4], [0, 0], color=color, lw=4, transform=under, clip_on=False,
-                solid_capstyle="butt")  # fmt: skip
-    ax.set_xlim(-0.5, len(clusters) - 0.5)
+    _name_columns(ax, clusters, width)
 
-    if width / len(clusters) > 22 and height / len(rows) > 8:
+    if width / len(clusters) > 22 and height / len(rows) > 8:  # a cell has room for its value
         for (row, column), value in np.ndenumerate(values):
-            dark = sum(mesh.to_rgba(shades[row, column])[:3]) < 1.55 and not np.isnan(value)
-            text, color = "" if np.isnan(value) else write(value), "white" if dark else INK
+            text, color = "", INK
+            if not np.isnan(value):
+                text = write(value)
+                brightness = sum(mesh.to_rgba(shades[row, column])[:3])
+                color = "white" if brightness < 1.55 else INK
             ax.text(column, row, text, ha="center", va="center", size=FONT - 1.5, color=color)
     return ax, bar
+
+
+def _name_columns(ax: Axes, clusters: Sequence[Any], width: float) -> None:
+    """Each gets its cluster's name, and a stripe in its colour."""
+    count = len(clusters)
+    names = [shortened(name, 12) for name in clusters]
+    step, size = _style.fit_labels(count, width)
+    upright = max(map(len, names)) * size * 0.9 > width / count
+    ax.set_xticks(range(0, count, step), names[::step], size=size, rotation=90 * upright, **TEXT)
+    ax.tick_params(axis="x", length=0, pad=9)
+    ax.set_xlabel("cluster", fontsize=TITLE_FONT)
+    points = offset_copy(ax.transAxes, ax.figure, y=-4, units="points")  # type: ignore[arg-type]
+    under = blended_transform_factory(ax.transData, points)
+    for at, color in enumerate(_style.colors_of(clusters)):
+        ax.plot([at - 0.4, at + 0.4], [0, 0], color=color, lw=4, transform=under, clip_on=False,
+                solid_capstyle="butt")  # fmt: skip
+    ax.set_xlim(-0.5, count - 0.5)
 
 
 def _by_cluster(table: pd.DataFrame, column: str) -> Floats:
@@ -90,19 +99,19 @@ def specificity(profiles: Profiles, *, ax: Axes | None = None) -> Axes:
         >>> ax = cx.plotting.specificity(result)
     """
     table = _style.table_of(profiles).drop_duplicates(["cluster", "variable"])
-    values, rows = _by_cluster(table, "specificity"), list(table.variable.unique())
+    values = _by_cluster(table, "specificity")
+    rows = list(table.variable.unique())
     norm = Normalize(0, np.nanmax([*values.ravel(), 0.01]))
     ax, bar = _cells(ax, table, rows, values, values, "{:.2f}".format, cmap="Greys", norm=norm)
-    bar.set_label("specificity", fontsize=FONT + 1)
+    bar.set_label("specificity", fontsize=TITLE_FONT)
     return ax
 
 
-def contrast_rows(table: pd.DataFrame) -> list[str]:
-    first = table[table.cluster == table.cluster.iloc[0]]
-    if first.variable.nunique() == 1:
-        return list(first.category)
-    pairs = zip(first.variable, first.category, strict=True)
-    return [f"{shortened(v, 20)}: {shortened(c, 30)}" for v, c in pairs]
+def _row_names(categories: pd.DataFrame) -> list[str]:
+    if categories.variable.nunique() == 1:
+        return list(categories.category)
+    pairs = zip(categories.variable, categories.category, strict=True)
+    return [f"{shortened(variable, 20)}: {shortened(category, 30)}" for variable, category in pairs]
 
 
 def contrasts(
@@ -129,11 +138,12 @@ def contrasts(
     table = _style.table_of(profiles, variables)
     values = _by_cluster(table, "contrast")
     shades = np.clip(np.sign(values) * np.log2(np.abs(values)), -3, 3)
-    look = {"cmap": "PuOr_r", "norm": Normalize(-3, 3)}
-    ax, bar = _cells(ax, table, contrast_rows(table), shades, values, times, **look)
+    categories = _style.one_cluster(table)
+    rows = _row_names(categories)
+    ax, bar = _cells(ax, table, rows, shades, values, times, cmap="PuOr_r", norm=Normalize(-3, 3))
     bar.set_ticks(range(-3, 4), labels=["1/8", "1/4", "1/2", "1", "×2", "×4", "×8"])
-    bar.set_label("share in the cluster / overall", fontsize=FONT + 1)
-    variable = table[table.cluster == table.cluster.iloc[0]].variable.to_numpy()
+    bar.set_label("share in the cluster / overall", fontsize=TITLE_FONT)
+    variable = categories.variable.to_numpy()
     for row in np.flatnonzero(variable[1:] != variable[:-1]):
         ax.axhline(row + 0.5, color=INK, linewidth=0.7)
     return ax

@@ -6,20 +6,25 @@ import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pyclamix._results.clusters import ClusterResult
-from pyclamix._results.display import cluster_color as cluster_color
+from pyclamix._results.display import cluster_color
+from pyclamix._utils.arrays import Floats
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing, shortened
 
 INK = "#222222"
 FONT = 8.0  # points
+TITLE_FONT = 9.0  # of panels and axes
 SMALLEST_FONT = 5.5
 TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # a $ in a name is a dollar
+HALO = [withStroke(linewidth=2, foreground="white")]  # keeps text legible on any colour
 
 Profiles: TypeAlias = ClusterResult | pd.DataFrame
 
@@ -27,7 +32,8 @@ Profiles: TypeAlias = ClusterResult | pd.DataFrame
 def colors_of(clusters: Sequence[Any]) -> list[str]:
     """By number if the clusters are numbered from 1, so that a subset keeps its colours."""
     numbered = all(pd.api.types.is_integer(name) and name > 0 for name in clusters)
-    return [cluster_color(n) for n in (clusters if numbered else range(1, len(clusters) + 1))]
+    numbers = clusters if numbered else range(1, len(clusters) + 1)
+    return list(map(cluster_color, numbers))
 
 
 def title_of(cluster: Any) -> str:
@@ -44,7 +50,9 @@ def new_figure(fig: Any, width: float, height: float) -> Figure:
 
 
 def new_axes(ax: Axes | None, width: float, height: float) -> Axes:
-    return tidy(new_figure(None, width, height).add_subplot() if ax is None else ax)
+    if ax is None:
+        ax = new_figure(None, width, height).add_subplot()
+    return tidy(ax)
 
 
 def tidy(ax: Axes) -> Axes:
@@ -53,9 +61,9 @@ def tidy(ax: Axes) -> Axes:
     return ax
 
 
-def size_in_points(ax: Axes) -> tuple[float, float]:
-    box, dpi = ax.get_window_extent(), ax.figure.dpi
-    return box.width * 72 / dpi, box.height * 72 / dpi
+def size_in_points(ax: Axes) -> Floats:
+    """The width and the height."""
+    return np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
 
 
 def fit_labels(count: int, room: float) -> tuple[int, float]:
@@ -66,8 +74,10 @@ def fit_labels(count: int, room: float) -> tuple[int, float]:
 
 
 def name_rows(ax: Axes, names: Sequence[Any], room: float | None = None, most: int = 32) -> None:
-    """Label the rows 0, 1, ... from the top down."""
-    step, size = fit_labels(len(names), size_in_points(ax)[1] if room is None else room)
+    """Label the rows 0, 1, ... from the top down, in `room` points or else the Axes' height."""
+    if room is None:
+        room = size_in_points(ax)[1]
+    step, size = fit_labels(len(names), room)
     labels = [shortened(name, most) for name in names[::step]]
     ax.set_yticks(range(0, len(names), step), labels, fontsize=size, **TEXT)
     ax.tick_params(axis="y", length=0)
@@ -86,7 +96,13 @@ def table_of(profiles: Profiles, variables: str | Sequence[str] | None = None) -
         raise TypeError("expected the result of cluster(), or the table that profiles() gives")
     if variables is None:
         return table
-    names, known = [variables] if isinstance(variables, str) else variables, table.variable.unique()
+    names = [variables] if isinstance(variables, str) else variables
+    known = table.variable.unique()
     if unknown := [name for name in names if name not in known]:
         raise InputError(f"no variable {listing(unknown)}; there are {listing(known)}")
     return pd.concat([table[table.variable == name] for name in names])
+
+
+def one_cluster(table: pd.DataFrame) -> pd.DataFrame:
+    """The first cluster's profiles, which have a row for each category."""
+    return table[table.cluster == table.cluster.iloc[0]]

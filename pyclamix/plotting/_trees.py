@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -13,6 +14,7 @@ from matplotlib.patches import Rectangle
 
 from pyclamix._data.align import by_unit
 from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.display import Nodes, cluster_color, nodes_of
 from pyclamix._results.tree import left_to_right
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice, check_count
@@ -20,18 +22,19 @@ from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import shortened
 from pyclamix.hierarchical import Tree, cutree
 from pyclamix.plotting import _style
-from pyclamix.plotting._style import FONT, INK, TEXT, cluster_color
+from pyclamix.plotting._style import FONT, INK, TEXT, TITLE_FONT
 
 MOST_LABELS = 100  # by default; they fill the widest figure
 
 
 def _cut(source: Tree | ClusterResult, k: int | None, h: float | None) -> tuple[Tree, Ints | None]:
     """The tree, and its leaves' clusters as the source numbers them."""
-    if not isinstance(source, Tree | ClusterResult):
-        raise TypeError(f"expected a tree or the result of cluster(), not {type(source).__name__}")
+    cuts_anew = k is not None or h is not None
     if isinstance(source, Tree):
-        return source, None if k is None and h is None else cutree(source, k, h)
-    if k is not None or h is not None:
+        return source, cutree(source, k, h) if cuts_anew else None
+    if not isinstance(source, ClusterResult):
+        raise TypeError(f"expected a tree or the result of cluster(), not {type(source).__name__}")
+    if cuts_anew:
         source = source.cut(int(cutree(source.tree, k, h).max()))
     return source.tree, left_to_right(source.tree, source.k) + 1
 
@@ -74,35 +77,17 @@ def dendrogram(
         >>> ax = cx.plotting.dendrogram(cx.hclustSO(ages[:20]), k=3, hang=-1)
     """
     tree, clusters = _cut(tree, k, None)
-    n, heights = len(tree.order), tree.height
+    n = len(tree.order)
     names = _names(tree, labels)
-    ax = _style.new_axes(ax, min(max(6.5, 0.14 * n), 15) if names else 9, 5)
+    width = min(max(6.5, 0.14 * n), 15) if names else 9
+    ax = _style.new_axes(ax, width, 5)
     if check_choice("scale", scale, ("auto", "linear", "log")) == "auto":
-        real = heights[heights >= _lowest(heights)]
-        scale = "log" if len(real) and np.median(real) < 1e-3 * heights.max() else "linear"
+        scale = _fitting_scale(tree.height)
     ax.set_yscale(scale)
 
-    # Nodes are numbered as in a linkage matrix: the leaves, and then the merges.
-    linkage = tree.to_linkage()
-    children, sizes = linkage[:, :2].astype(int), np.append(np.ones(n), linkage[:, 3])
-    x, y = np.empty(2 * n - 1), np.empty(2 * n - 1)
-    x[tree.order - 1] = np.arange(1, n + 1)
-    y[n:] = np.maximum(heights, _lowest(heights) / 2) if scale == "log" else heights
-    for step, pair in enumerate(children):
-        x[n + step] = x[pair].mean()
-    steps, sides = np.nonzero(children < n)
-    y[children[steps, sides]] = _leaf_ends(y[n:], hang, scale == "log")[steps]
-
-    member = np.zeros(2 * n - 1, int)  # a node's cluster; 0 above the cut
-    if clusters is not None:
-        member[:n] = clusters
-        for step in range(n - clusters.max()):
-            member[n + step] = member[children[step, 0]]
-    below, above = children.ravel(), np.repeat(np.arange(n, 2 * n - 1), 2)
-    corners = np.stack([x[below], y[below], x[below], y[above], x[above], y[above]], axis=1)
-    colors = [cluster_color(c) if c else INK for c in member[below]]
-    widths = np.clip(_style.size_in_points(ax)[0] / n / 3 * np.sqrt(sizes[above] / 2), 0.3, 1.2)
-    ax.add_collection(LineCollection(list(corners.reshape(-1, 3, 2)), colors=colors, lw=widths))
+    nodes = nodes_of(tree, np.zeros(n, int) if clusters is None else clusters, np.ones(n, int))
+    y = _node_heights(nodes.children, tree.height, hang, scale == "log")
+    _draw_branches(ax, nodes, y)
     ax.set_xlim(0.4 - n / 200, n + 0.6 + n / 200)
     ax.margins(y=0.03)
     ax.autoscale_view(scalex=False)
@@ -111,17 +96,29 @@ def dendrogram(
     if names:
         step, size = _style.fit_labels(n, _style.size_in_points(ax)[0])
         shown = {leaf: shortened(names[leaf], 28) for leaf in tree.order[::step] - 1}
-        _make_room_below(ax, 4 + 0.62 * size * max(map(len, shown.values())))
+        longest_name = max(map(len, shown.values()))
+        _make_room_below(ax, 4 + 0.62 * size * longest_name)
         for leaf, name in shown.items():
-            _hang(ax, name, x[leaf], y[leaf], size)
+            ax.annotate(
+                name, (nodes.x[leaf], y[leaf]), (0, -2), textcoords="offset points",
+                rotation=90, ha="center", va="top", fontsize=size, **TEXT,
+            )  # fmt: skip
     if clusters is not None:
-        _number_clusters(ax, clusters, x[:n])
+        _number_clusters(ax, clusters[tree.order - 1])
     return ax
 
 
+def _fitting_scale(heights: Floats) -> str:
+    real = heights[heights >= _lowest(heights)]
+    crowded = len(real) and np.median(real) < 1e-3 * heights.max()
+    return "log" if crowded else "linear"
+
+
 def _names(tree: Tree, labels: bool | Sequence[Any] | None) -> list[Any]:
-    if labels is None or isinstance(labels, bool):
-        return tree.labels if labels or (labels is None and len(tree.labels) <= MOST_LABELS) else []
+    if labels is None:
+        labels = len(tree.labels) <= MOST_LABELS
+    if isinstance(labels, bool):
+        return tree.labels if labels else []
     if hasattr(labels, "keys"):
         return list(by_unit("labels", labels, pd.Index(tree.labels)))
     if len(labels) != len(tree.order):
@@ -131,21 +128,40 @@ def _names(tree: Tree, labels: bool | Sequence[Any] | None) -> list[Any]:
     return list(labels)
 
 
-def _leaf_ends(tops: Floats, hang: float, log: bool) -> Floats:
+def _node_heights(children: Ints, heights: Floats, hang: float, log: bool) -> Floats:
+    """Where each leaf ends, and then where each merge is drawn."""
+    if log:  # which has no 0
+        heights = np.maximum(heights, _lowest(heights) / 2)
     if hang < 0:
-        return np.full(len(tops), tops.min() / 2 if log else 0.0)
-    if log:
-        return tops / max(tops.max() / tops.min(), 10) ** hang
-    return tops - hang * (np.ptp(tops) or tops.max() or 1.0)
+        ends = np.full(len(heights), heights.min() / 2 if log else 0.0)
+    elif log:
+        ends = heights / max(heights.max() / heights.min(), 10) ** hang
+    else:
+        ends = heights - hang * (np.ptp(heights) or heights.max() or 1.0)
+    # The leaves have the lowest numbers, and the children of a merge stand in its row.
+    merge_of_leaf = np.argsort(children.ravel())[: len(heights) + 1] // 2
+    return np.append(ends[merge_of_leaf], heights)
+
+
+def _draw_branches(ax: Axes, nodes: Nodes, y: Floats) -> None:
+    """A line goes up from each node, and then across to its merge. Large branches are thicker."""
+    x, n = nodes.x, len(nodes.children) + 1
+    below = nodes.children.ravel()
+    above = np.repeat(np.arange(n, len(x)), 2)
+    corners = np.stack([x[below], y[below], x[below], y[above], x[above], y[above]], axis=1)
+    colors = [cluster_color(cluster) if cluster else INK for cluster in nodes.clusters[below]]
+    per_leaf = _style.size_in_points(ax)[0] / n
+    widths = np.clip(per_leaf / 3 * np.sqrt(nodes.sizes[above] / 2), 0.3, 1.2)
+    ax.add_collection(LineCollection(list(corners.reshape(-1, 3, 2)), colors=colors, lw=widths))
 
 
 def _dress(ax: Axes, scale: str) -> None:
     ax.set_xticks([])
     ax.spines["bottom"].set_visible(False)
-    ax.set_ylabel("height" if scale == "linear" else "height (log scale)", fontsize=FONT + 1)
+    ax.set_ylabel("height" if scale == "linear" else "height (log scale)", fontsize=TITLE_FONT)
     bottom, top = ax.get_ylim()
     bottom = max(bottom, 0)  # leaves may hang below 0, but no height is negative
-    fine = scale == "log" and top < 100 * bottom
+    fine = scale == "log" and top < 100 * bottom  # so few powers of ten need minor ticks
     for minor in (False, True):
         ticks: Any = ax.get_yticks(minor=minor) if fine or not minor else []
         ax.set_yticks([tick for tick in ticks if bottom <= tick <= top], minor=minor)
@@ -161,23 +177,24 @@ def _make_room_below(ax: Axes, points: float) -> None:
     ax.set_ylim(bottom=scale.inverted().transform(np.array([lower]))[0])
 
 
-def _hang(ax: Axes, text: str, x: float, y: float, size: float) -> None:
-    place: dict[str, Any] = {"xytext": (0, -2), "textcoords": "offset points"}
-    ax.annotate(text, (x, y), rotation=90, ha="center", va="top", fontsize=size, **place, **TEXT)
+def _number_clusters(ax: Axes, standing: Ints) -> None:
+    """A numbered band above each cluster, so that colour is not the only key.
 
-
-def _number_clusters(ax: Axes, clusters: Ints, x: Floats) -> None:
-    """A numbered band above each cluster, so that colour is not the only key."""
-    room, free = _style.size_in_points(ax)[0] * 0.8 / len(x), -np.inf
-    for cluster in dict.fromkeys(clusters[np.argsort(x)]):
-        left, right = x[clusters == cluster].min() - 0.35, x[clusters == cluster].max() + 0.35
-        above: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "clip_on": False}
-        band = Rectangle((left, 1.01), right - left, 0.015, lw=0, **above)
-        ax.add_patch(band).set_facecolor(cluster_color(cluster))
-        middle, half = (left + right) / 2, 0.35 * FONT * len(str(cluster)) / room
-        if middle - half > free:
+    `standing` has the leaves' clusters from left to right.
+    """
+    points_per_leaf = _style.size_in_points(ax)[0] * 0.8 / len(standing)
+    above: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "clip_on": False}
+    taken_up_to = -np.inf
+    for cluster in dict.fromkeys(standing):
+        places = np.flatnonzero(standing == cluster) + 1
+        left, right = places[0] - 0.35, places[-1] + 0.35
+        color = cluster_color(cluster)
+        ax.add_patch(Rectangle((left, 1.01), right - left, 0.015, lw=0, facecolor=color, **above))
+        middle = (left + right) / 2
+        half_of_text = 0.35 * FONT * len(str(cluster)) / points_per_leaf
+        if middle - half_of_text > taken_up_to:
             ax.text(middle, 1.035, str(cluster), ha="center", va="bottom", fontsize=FONT, **above)
-            free = middle + half
+            taken_up_to = middle + half_of_text
 
 
 @overload
@@ -235,29 +252,44 @@ def rect_hclust(
     tree, clusters = _cut(tree, k, h)
     if clusters is None:
         raise InputError("rect_hclust needs a number of clusters k, or a height h")
+    count = int(clusters.max())
     if which is not None:
-        which = [check_count("which", box, 1, int(clusters.max())) for box in np.ravel(which)]
+        which = [check_count("which", box, 1, count) for box in np.ravel(which)]
+    ax = _with_dendrogram(ax, tree)
+    bottom = ax.get_ylim()[0]
+    height = _level_of_cut(ax, tree.height, len(clusters) - count) - bottom
+    standing = clusters[tree.order - 1]
+    boxed = []
+    for number, cluster in enumerate(dict.fromkeys(standing.tolist()), start=1):
+        if which is None or number in which:
+            places = np.flatnonzero(standing == cluster) + 1
+            box = Rectangle((places[0] - 0.4, bottom), len(places) - 0.2, height)
+            box.set(fill=False, edgecolor=cluster_color(cluster), linewidth=1.1, clip_on=False)
+            ax.add_artist(box)
+            boxed.append(cluster)
+    if not return_members:
+        return ax
+    if isinstance(source, ClusterResult):  # whose leaves can be leaders
+        result = source.cut(count)
+        return ax, {cluster: result.members(cluster) for cluster in boxed}
+    return ax, {cluster: list(compress(tree.labels, clusters == cluster)) for cluster in boxed}
+
+
+def _with_dendrogram(ax: Axes | None, tree: Tree) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.gca() if pyplot.get_fignums() else None
     if ax is None or not ax.collections:
-        ax = dendrogram(tree, ax=ax)
-    (bottom, top), kept = ax.get_ylim(), len(clusters) - clusters.max()
-    inside = max(tree.height[:kept].max(initial=0), bottom)
-    outside = max(tree.height[kept:].min(initial=top), inside)
-    level = np.sqrt(inside * outside) if ax.get_yscale() == "log" else (inside + outside) / 2
-    standing, boxed = clusters[tree.order - 1], []
-    for number, cluster in enumerate(dict.fromkeys(standing), start=1):
-        if which is None or number in which:
-            places = np.flatnonzero(standing == cluster) + 1
-            box = Rectangle((places[0] - 0.4, bottom), len(places) - 0.2, level - bottom)
-            box.set(fill=False, edgecolor=cluster_color(cluster), linewidth=1.1, clip_on=False)
-            ax.add_artist(box)
-            boxed.append(int(cluster))
-    if not return_members:
-        return ax
-    if isinstance(source, ClusterResult):  # whose leaves can be leaders
-        result = source.cut(int(clusters.max()))
-        return ax, {cluster: result.members(cluster) for cluster in boxed}
-    return ax, {c: [tree.labels[leaf] for leaf in np.flatnonzero(clusters == c)] for c in boxed}
+        return dendrogram(tree, ax=ax)
+    return ax
+
+
+def _level_of_cut(ax: Axes, heights: Floats, kept: int) -> float:
+    """Midway between the merges that a cut keeps and those that it undoes."""
+    bottom, top = ax.get_ylim()
+    inside = max(heights[:kept].max(initial=0), bottom)
+    outside = max(heights[kept:].min(initial=top), inside)
+    if ax.get_yscale() == "log":
+        return np.sqrt(inside * outside)
+    return (inside + outside) / 2
