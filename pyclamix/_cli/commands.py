@@ -8,13 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pyclamix import datasets, r
-from pyclamix._cli import geography, inputs, outputs
+from pyclamix._cli import inputs, outputs
 from pyclamix._cli.messages import printable
 from pyclamix._cli.settings import Settings
 from pyclamix._cli.start import read_start
+from pyclamix._data.arrays import weight_of
 from pyclamix._data.building import ledger
 from pyclamix._data.building.contents import Contents, contents_of
 from pyclamix._data.building.create import create_symData
@@ -23,7 +25,7 @@ from pyclamix._kernels import warmup
 from pyclamix._methods.cluster import cluster as cluster_units
 from pyclamix._methods.stability import stability
 from pyclamix._methods.tree.agglomeration import example_call
-from pyclamix._report import wording
+from pyclamix._report import Analysis, wording
 from pyclamix._results.clusters import ClusterResult
 from pyclamix._results.stability import Stability
 from pyclamix._utils.extras import require
@@ -45,19 +47,17 @@ def _client(address: str | None) -> AbstractContextManager[Any]:
 
 
 def _cluster(data: SymData, settings: Settings) -> ClusterResult:
-    type = inputs.dissimilarity(settings, data.variables)
-    leaders, rules = settings.leaders or None, settings.rules
     return cluster_units(
         data,
-        settings.k,
-        leaders,
-        type,
-        settings.restarts,
-        settings.seed,
-        rules=rules,
+        k=settings.k,
+        maxL=settings.leaders or None,
+        type=inputs.dissimilarity(settings, data.variables),
+        n_init=settings.restarts,
+        random_state=settings.seed,
+        rules=settings.rules,
         method=settings.method,
         effort=settings.effort,
-        neighbours=geography.neighbours(data, settings),
+        neighbours=inputs.neighbours(data, settings),
         min_units=settings.min_units,
         min_weight=settings.min_weight,
         compactness=settings.compactness or 0.0,
@@ -68,7 +68,8 @@ def _stability(data: SymData, result: ClusterResult, settings: Settings) -> Stab
     count = settings.resamples
     if count is None:
         quick = isinstance(data, SymData) and len(data) <= _MOST_RESAMPLED[result.method]
-        count = 20 * (quick and not result.connected and 1 < result.k <= len(data) / 5)
+        telling = not result.connected and 1 < result.k <= len(data) / 5
+        count = 20 if quick and telling else 0
     return stability(data, result, count, random_state=settings.seed) if count else None
 
 
@@ -85,24 +86,16 @@ def cluster(settings: Settings, out: Path) -> None:
     outputs.check_folder(out, settings.inputs())
     if not settings.leaders and settings.method == "paper" and not settings.neighbours:
         inputs.check_tree_size(settings)
-    settings = replace(settings, seed=fresh_seed() if settings.seed is None else settings.seed)
+    if settings.seed is None:
+        settings = replace(settings, seed=fresh_seed())
     with warmup.compiling(example_call(settings.rules)), _client(settings.scheduler):
         data, order, contents = _read(settings)
-        shapes = geography.shapes(data, settings)
+        shapes = inputs.shapes(data, settings)
         result = _cluster(data, settings)
         stable = _stability(data, result, settings)
         title = ", ".join(path.name for path in settings.files)
-        outputs.write(
-            out,
-            data,
-            result,
-            contents,
-            outputs.record(settings, out, data, result, contents),
-            title,
-            order=order,
-            stability=stable,
-            figures=geography.figures(result, shapes, settings),
-        )
+        analysis = Analysis(data, result, contents, stable, title, shapes=shapes)
+        outputs.write(out, analysis, outputs.record(settings, out, analysis), order)
     print(printable(wording.summary(result, stable)))
     print(f"\nSeed {settings.seed}. The results are in {out}; open {out / 'report.html'}")
 
@@ -132,14 +125,16 @@ def demo(out: Path) -> None:
         data = create_symData(datasets.world_ages())
         result = _cluster(data, settings)
     stable = _stability(data, result, settings)
-    contents, title = contents_of(data), "countries by age structure"
-    record = outputs.record(settings, out, data, result, contents) | {"command": "pyclamix demo"}
-    outputs.write(out, data, result, contents, record, title, _DEMO_CREDIT, stability=stable)
+    contents = contents_of(data)
+    analysis = Analysis(data, result, contents, stable, "countries by age structure", _DEMO_CREDIT)
+    record = outputs.record(settings, out, analysis) | {"command": "pyclamix demo"}
+    outputs.write(out, analysis, record)
     print(
         _DEMO_CREDIT, wording.what_was_read(contents), wording.summary(result, stable), sep="\n\n"
     )
-    for number in range(1, result.k + 1):
-        members = "; ".join(wording.heaviest(data, result, number, len(data)))
+    labels = result.labels.iloc[np.argsort(-weight_of(data), kind="stable")]
+    for number, own in labels.groupby(labels):
+        members = "; ".join(own.index)
         print(f"\nCluster {number}, largest first:")
         print(textwrap.fill(members, 100, initial_indent="  ", subsequent_indent="  "))
     print(f"\nThe results are in {out}; open {out / 'report.html'}")

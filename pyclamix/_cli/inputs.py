@@ -1,4 +1,4 @@
-"""From the command line's settings to SymData."""
+"""From the command line's settings to SymData, and to its neighbours and its map."""
 
 from __future__ import annotations
 
@@ -23,9 +23,11 @@ from pyclamix._data.building.aggregate import aggregate
 from pyclamix._data.building.create import create_symData
 from pyclamix._data.building.empty_units import settle_empty
 from pyclamix._data.counts import DATA_TYPES
-from pyclamix._data.interface import layout_of
+from pyclamix._data.interface import layout_of, unit_names
 from pyclamix._data.layout import Alpha, Layout, check_alpha
 from pyclamix._data.symdata import SymData
+from pyclamix._io.neighbours import shapes as polygons
+from pyclamix._io.neighbours.connect import find_neighbours
 from pyclamix._io.sheets.formats import examined
 from pyclamix._io.tables import read
 from pyclamix._io.tables.roles import Selection
@@ -71,8 +73,9 @@ def _alpha(settings: Settings, variables: list[str], stored: Any = None) -> Alph
     if settings.alpha:
         given = by_variable("--alpha", settings.alpha, partial(number, "--alpha"), variables)
     elif stored is not None:
-        given = [a for name, a in zip(variables, stored, strict=True) if name in active]
-    alpha = check_alpha(given, Layout(active, (("",),) * len(active)))
+        given = [stored[variables.index(name)] for name in active]
+    layout = Layout(active, (("",),) * len(active))  # of which only the variables matter
+    alpha = check_alpha(given, layout)
     return dict.fromkeys(aside, 0.0) | dict(zip(active, alpha, strict=True))
 
 
@@ -84,8 +87,9 @@ class Input(NamedTuple):
 def load(settings: Settings) -> Input:
     if settings.data_type is not None:
         check_choice("data_type", settings.data_type, DATA_TYPES)
+    unit = settings.unit or None
     selection = Selection(
-        unit=False if settings.unit == ["none"] else settings.unit or None,
+        unit=False if unit == ["none"] else unit,
         columns=settings.columns or None,
         where=settings.where,
         category=settings.category,
@@ -97,11 +101,12 @@ def load(settings: Settings) -> Input:
         duplicates=settings.duplicates or "refuse",
         missing=missing_codes(settings.missing) or (),
     )
-    if settings.scheduler and not settings.files[0].is_dir():
+    is_folder = settings.files[0].is_dir()
+    if settings.scheduler and not is_folder:
         raise InputError("--scheduler is for a folder of Parquet records")
     if settings.variables or settings.bins:
         return _from_records(settings, selection.totals)
-    if settings.weight or settings.files[0].is_dir():
+    if settings.weight or is_folder:
         raise InputError(
             "--weight and folders are for records: name their columns with --variables"
         )
@@ -110,23 +115,28 @@ def load(settings: Settings) -> Input:
 
 def _fewest_rows(given: Path) -> int:
     """The lines under a text file's header, if its start shows a row on each line; else 0."""
+    if not given.is_file():
+        return 0
     path, kind = examined(given)
+    if kind != "text":
+        return 0
     with path.open("rb") as file:
-        start = file.readlines(1 << 16) if kind == "text" else [b""]
-        if any(not line.strip(b"\r\n\t ,;") or line.count(b'"') % 2 for line in start):
-            return 0
+        start = file.readlines(1 << 16)
+        for line in start:
+            if not line.strip(b"\r\n\t ,;") or line.count(b'"') % 2:  # blank, or a cell goes on
+                return 0
         blocks = iter(lambda: file.read(1 << 24), b"")
         return len(start) - 1 + sum(block.count(b"\n") for block in blocks)
 
 
 def check_tree_size(settings: Settings) -> None:
     """Refuse a tree on too many units before they are read, where each line of a file is one."""
-    fewer: tuple[Any, ...] = (settings.where, settings.category, settings.by, settings.drop_empty)
-    fewer += (settings.transpose, settings.duplicates)
-    grouped = settings.unit and (settings.variables or settings.bins)
-    if any(fewer) or "drop" in (settings.totals, settings.gaps) or grouped:
+    reshapes = settings.category or settings.by or settings.transpose or settings.duplicates
+    drops = settings.where or settings.drop_empty or "drop" in (settings.totals, settings.gaps)
+    groups = settings.unit and (settings.variables or settings.bins)
+    if reshapes or drops or groups:
         return
-    rows = _fewest_rows(settings.files[0]) if settings.files[0].is_file() else 0
+    rows = _fewest_rows(settings.files[0])
     if rows > TREE_UNITS + 100:  # titles and notes are lines too
         check_tree(rows, 1)
 
@@ -156,16 +166,17 @@ def _from_records(settings: Settings, totals: str) -> Input:
             "--category, --by, --transpose and --duplicates are for tables, "
             "and --variables and --bins for records"
         )
-    [path], numbers = settings.files, None
+    [path] = settings.files
+    numbers = None
     if path.is_dir():
-        frame, request = records.from_folder(settings, settings.reading())
+        frame, request = records.from_folder(settings)
     else:
-        frame, request, numbers = records.from_file(settings, settings.reading())
+        frame, request, numbers = records.from_file(settings)
     with located(str(path)):
         data = aggregate(
             frame,
             request.unit,
-            request.rules,
+            request.rules(),
             request.weight,
             missing=request.missing,
             type=settings.data_type,
@@ -176,5 +187,28 @@ def _from_records(settings: Settings, totals: str) -> Input:
     if numbers is None:
         return Input(data)
     if not request.unit:
-        return Input(replace(data, units=pd.Index(numbers[data.units].to_numpy())))
-    return Input(data, frame[request.unit].drop_duplicates().set_index(request.unit).index)
+        row_numbers = pd.Index(numbers[data.units].to_numpy())
+        return Input(replace(data, units=row_numbers))
+    units = frame[request.unit].drop_duplicates()
+    return Input(data, units.set_index(request.unit).index)
+
+
+def neighbours(data: SymData, settings: Settings) -> Any:
+    sources, link = settings.neighbours, settings.link_islands
+    if not sources:
+        if link:
+            raise InputError("--link-islands needs --neighbours")
+        return None
+    if sources == ["sequence"] and not link:  # which needs no distinct names
+        return "sequence"
+    return find_neighbours(data, *sources, link_islands=link, key=settings.map_key)
+
+
+def shapes(data: SymData, settings: Settings) -> Any:
+    """The map's, checked before the work of clustering."""
+    if settings.map is None:
+        return None
+    frame = polygons.read(settings.map)
+    with located(settings.map):
+        polygons.match(frame, unit_names(data), settings.map_key)
+    return frame

@@ -27,23 +27,11 @@ def _option(metavar: str, help: str, *flags: str, **more: Any) -> Any:
 
 
 Names = list[str] | None
+
+# The options that several commands have. The others stand in their command's signature.
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="The input.")]
 Out = Annotated[Path, _option("DIR", "The folder for the results.", "--out", "-o")]
-K = Annotated[
-    int | None,
-    _option(
-        "K",
-        "Final clusters. By default the highest jump (k = 2 is skipped), "
-        "or the scree test's under --method best.",
-        "--clusters",
-        "-k",
-    ),
-]
 Seed = Annotated[int | None, _option("S", "The random seed.", "--seed")]
-Type = Annotated[
-    str,
-    _option("TYPE", "d1 to d6, d1w, or age=d3,role=d1.", "--type", "--dissimilarity"),
-]
 DataType = Annotated[
     str | None,
     _option("TYPE", "pDist (the default), rDist, pDist.KT, rDist.KT or fDist.", "--data-type"),
@@ -58,30 +46,6 @@ Restarts = Annotated[
     int, _option("N", "Runs of the leaders method.", "--restarts", "--n-init", min=1)
 ]
 Rules = Annotated[str, _option("RULES", "paper or clamix.", "--rules")]
-Neighbours = Annotated[
-    Names,
-    _option(
-        "FILE",
-        "Connected clusters: pairs of names, polygons, GAL, Pajek, R's nb, or 'sequence'. "
-        "Several are pooled.",
-        "--neighbours",
-        "--neighbors",
-    ),
-]
-LinkIslands = Annotated[
-    bool, typer.Option("--link-islands", help="Polygons: link islands to their nearest unit.")
-]
-MinUnits = Annotated[int | None, _option("N", "Best regions: their fewest units.", "--min-units")]
-MinWeight = Annotated[
-    float | None, _option("W", "Best regions: their least weight in each variable.", "--min-weight")
-]
-Compactness = Annotated[
-    float | None, _option("X", "Best regions: shorter borders; try 0.25 to 1.", "--compactness")
-]
-Map = Annotated[str | None, _option("FILE", "Polygons, for a map in the report.", "--map")]
-MapKey = Annotated[
-    str | None, _option("COLUMN", "Polygons: the units' names. Found by default.", "--map-key")
-]
 Unit = Annotated[Names, _option("COLUMNS", "What names a unit; 'none' if nothing does.", "--unit")]
 Variables = Annotated[
     Names,
@@ -100,9 +64,6 @@ Weight = Annotated[
 ]
 Missing = Annotated[
     Names, _option("[COLUMN=]CODES", "Codes or labels of missing values or counts.", "--missing")
-]
-Supplementary = Annotated[
-    Names, _option("VARIABLES", "Describe these, but do not cluster by them.", "--supplementary")
 ]
 DropEmpty = Annotated[
     bool, typer.Option("--drop-empty", help="Leave out units without counts, and say which.")
@@ -163,9 +124,21 @@ def _top(
 def cluster(
     files: Files,
     out: Out,
-    k: K = None,
+    k: Annotated[
+        int | None,
+        _option(
+            "K",
+            "Final clusters. By default the highest jump (k = 2 is skipped), "
+            "or the scree test's under --method best.",
+            "--clusters",
+            "-k",
+        ),
+    ] = None,
     seed: Seed = None,
-    type: Type = "d1",
+    type: Annotated[
+        str,
+        _option("TYPE", "d1 to d6, d1w, or age=d3,role=d1.", "--type", "--dissimilarity"),
+    ] = "d1",
     data_type: DataType = None,
     alpha: Alpha = None,
     leaders: Leaders = 20,
@@ -183,19 +156,44 @@ def cluster(
             "N", "Resamples that test the clusters. By default 20 if quick.", "--resamples", min=0
         ),
     ] = None,
-    neighbours: Neighbours = None,
-    link_islands: LinkIslands = False,
-    min_units: MinUnits = None,
-    min_weight: MinWeight = None,
-    compactness: Compactness = None,
-    map: Map = None,
-    map_key: MapKey = None,
+    neighbours: Annotated[
+        Names,
+        _option(
+            "FILE",
+            "Connected clusters: pairs of names, polygons, GAL, Pajek, R's nb, or 'sequence'. "
+            "Several are pooled.",
+            "--neighbours",
+            "--neighbors",
+        ),
+    ] = None,
+    link_islands: Annotated[
+        bool, typer.Option("--link-islands", help="Polygons: link islands to their nearest unit.")
+    ] = False,
+    min_units: Annotated[
+        int | None, _option("N", "Best regions: their fewest units.", "--min-units")
+    ] = None,
+    min_weight: Annotated[
+        float | None,
+        _option("W", "Best regions: their least weight in each variable.", "--min-weight"),
+    ] = None,
+    compactness: Annotated[
+        float | None, _option("X", "Best regions: shorter borders; try 0.25 to 1.", "--compactness")
+    ] = None,
+    map: Annotated[
+        str | None, _option("FILE", "Polygons, for a map in the report.", "--map")
+    ] = None,
+    map_key: Annotated[
+        str | None, _option("COLUMN", "Polygons: the units' names. Found by default.", "--map-key")
+    ] = None,
     unit: Unit = None,
     variables: Variables = None,
     bins: Bins = None,
     weight: Weight = None,
     missing: Missing = None,
-    supplementary: Supplementary = None,
+    supplementary: Annotated[
+        Names,
+        _option("VARIABLES", "Describe these, but do not cluster by them.", "--supplementary"),
+    ] = None,
     drop_empty: DropEmpty = False,
     columns: Columns = None,
     where: Where = None,

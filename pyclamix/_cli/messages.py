@@ -8,8 +8,13 @@ from pyclamix._cli.settings import Settings
 from pyclamix._utils.errors import Argument, worded
 
 # The functions' arguments whose option has another name.
-_OPTIONS = {"maxL": "leaders", "n_init": "restarts", "random_state": "seed", "weights": "weight"}
-_OPTIONS["key"] = "map_key"
+_OPTIONS = {
+    "key": "map_key",
+    "maxL": "leaders",
+    "n_init": "restarts",
+    "random_state": "seed",
+    "weights": "weight",
+}
 _OF_COMPARE = {"sample_kind", "initial", "stabil", "saved", "timeout"}
 _KNOWN = {field.name for field in fields(Settings)} | _OF_COMPARE
 

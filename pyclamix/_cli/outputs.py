@@ -10,7 +10,6 @@ import re
 import shlex
 import shutil
 import warnings
-from collections.abc import Sequence
 from importlib import metadata
 from itertools import chain
 from pathlib import Path
@@ -20,19 +19,19 @@ import pandas as pd
 
 from pyclamix import __version__, _report, r
 from pyclamix._cli.settings import Settings
-from pyclamix._data.building.contents import Contents
 from pyclamix._data.partitioned import PartitionedLabels
 from pyclamix._data.row_names import index_names
-from pyclamix._data.symdata import SymData
 from pyclamix._io.tables import parquet
-from pyclamix._results.clusters import ClusterResult
-from pyclamix._results.stability import Stability
 from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.files import sibling
 
-FILES = ("clusters.csv", "profiles.csv", "tree.rds", "settings.json", "report.html")
-PARQUET = "clusters.parquet"
+PARQUET = "clusters.parquet"  # a folder
+FILES = ("clusters.csv", "profiles.csv", "tree.rds", "settings.json", "report.html", PARQUET)
 MOST_CSV_UNITS = 5_000_000  # of partitioned data, whose labels a CSV file would have to gather
+
+
+# Spreadsheets run a cell that starts so, unless an apostrophe leads.
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 
 
 def _holds(path: Path, other: Path) -> bool:
@@ -44,19 +43,24 @@ def _holds(path: Path, other: Path) -> bool:
     )
 
 
+def _nearest_existing(folder: Path) -> Path:
+    return next(path for path in (folder, *folder.resolve().parents) if path.exists())
+
+
 def check_folder(out: Path, inputs: list[Path]) -> None:
     """Fail before the work, not after it."""
-    existing = next(path for path in (out, *out.resolve().parents) if path.exists())
+    existing = _nearest_existing(out)
     if not existing.is_dir():
         raise NotADirectoryError(f"--out {out}: {existing} is a file, not a folder")
     for given in inputs:
         if given.is_dir() and _holds(given, existing):
             warn(f"--out {out} lies in the input {given}: a later run would read the results too")
-    for path in (out / name for name in (*FILES, PARQUET)):
+    for name in FILES:
+        path = out / name
         for given in inputs:
             if _holds(path, given):
                 raise InputError(f"--out {out} would overwrite the input {given}")
-        if path.is_dir() and path.name != PARQUET:
+        if path.is_dir() and name != PARQUET:
             raise IsADirectoryError(f"--out {out}: {path} is a folder, where a file must go")
 
 
@@ -68,55 +72,51 @@ def _identity(path: Path) -> dict[str, Any]:
         return {"sha256": hashlib.file_digest(file, "sha256").hexdigest()}
 
 
-def record(
-    settings: Settings, out: Path, data: SymData, result: ClusterResult, contents: Contents
-) -> dict[str, Any]:
+def record(settings: Settings, out: Path, analysis: _report.Analysis) -> dict[str, Any]:
     """What it takes to repeat a run."""
-    files = [str(path) for path in settings.files]
+    data, result, contents, *_ = analysis
+    files = list(map(str, settings.files))
     command = ["pyclamix", "cluster", *files, *settings.as_options(), f"--out={out}"]
-    versions = {name: metadata.version(name) for name in ("numpy", "pandas", "numba")}
+    versions = {"pyclamix": __version__, "python": platform.python_version()}
+    for name in ("numpy", "pandas", "numba"):
+        versions[name] = metadata.version(name)
+    pooled = {name: one.pooled for name, one in contents.variables.items() if one.pooled}
+    alpha = dict(zip(data.variables, data.alpha.tolist(), strict=True))
     return {
         "command": shlex.join(command),
         "seed": settings.seed,
         "options": vars(settings) | {"files": files},
         "inputs": {str(path): _identity(path) for path in settings.inputs()},
         "read": contents.to_dict(),
-        "pooled": {name: one.pooled for name, one in contents.variables.items() if one.pooled},
+        "pooled": pooled,
         "left_out": [omission._asdict() for omission in contents.omissions],
-        "data": {
-            "units": len(data),
-            "type": data.type,
-            "alpha": dict(zip(data.variables, data.alpha.tolist(), strict=True)),
-        },
+        "data": {"units": len(data), "type": data.type, "alpha": alpha},
         "result": {
             "k": result.k,
             "criterion": result.inertia.within,
             "structure": result.structure,
         },
-        "versions": {"pyclamix": __version__, "python": platform.python_version()} | versions,
-        "warnings": getattr(warnings.showwarning, "lines", []),
+        "versions": versions,
+        "warnings": getattr(warnings.showwarning, "lines", []),  # see `messages.WarningPrinter`
     }
 
 
 def _as_inert_text(name: str) -> str:
-    """Spreadsheets run a cell that starts like a formula, unless an apostrophe leads."""
-    return f"'{name}" if name.lstrip()[:1] in tuple("=+-@") or name[:1] in tuple("\t\r") else name
+    return f"'{name}" if _FORMULA.match(name) else name
 
 
 def _write_csv(table: pd.DataFrame, path: Path, texts: list[str]) -> None:
+    """`texts` are the columns whose cells come from the user's files."""
     cells = {name: table[name].tolist() for name in texts}
     content = "\n".join(chain([""], *cells.values()))
-    if re.search(r"\n[\s=+@-]", content):
+    if re.search(r"\n[\s=+@-]", content):  # one search spares most tables a look at each cell
         table = table.assign(**{name: list(map(_as_inert_text, cells[name])) for name in texts})
-    # Excel needs the byte-order mark to read accents; plain ASCII is spared it. A semicolon or
-    # tab outside quotes would start a new cell, and perhaps a formula, in some countries.
-    table.to_csv(
-        path,
-        index=False,
-        lineterminator="\n",
-        encoding="utf-8" if content.isascii() else "utf-8-sig",
-        quoting=csv.QUOTE_NONNUMERIC if any(c in content for c in ";\t\r") else csv.QUOTE_MINIMAL,
-    )
+    # Excel needs the byte-order mark to read accents; plain ASCII is spared it.
+    encoding = "utf-8" if content.isascii() else "utf-8-sig"
+    # In some countries a semicolon or tab outside quotes starts a new cell, and perhaps a formula.
+    has_separators = any(separator in content for separator in ";\t\r")
+    quoting = csv.QUOTE_NONNUMERIC if has_separators else csv.QUOTE_MINIMAL
+    table.to_csv(path, index=False, lineterminator="\n", encoding=encoding, quoting=quoting)
 
 
 def _write_labels(labels: Any, folder: Path) -> None:
@@ -125,26 +125,18 @@ def _write_labels(labels: Any, folder: Path) -> None:
         if len(labels) > MOST_CSV_UNITS:
             return
         labels = labels.compute()
-    table = pd.DataFrame(
-        {"unit": pd.Series(index_names(labels.index), dtype=object), "cluster": labels.to_numpy()}
-    )
+    units = pd.Series(index_names(labels.index), dtype=object)
+    table = pd.DataFrame({"unit": units, "cluster": labels.to_numpy()})
     _write_csv(table, folder / "clusters.csv", ["unit"])
 
 
 def write(
-    out: Path,
-    data: SymData,
-    result: ClusterResult,
-    contents: Contents,
-    record: dict[str, Any],
-    title: str,
-    credit: str = "",
-    order: pd.Index | None = None,
-    stability: Stability | None = None,
-    figures: Sequence[_report.ExtraFigure] = (),
+    out: Path, analysis: _report.Analysis, record: dict[str, Any], order: pd.Index | None = None
 ) -> None:
+    """`order` is that in which to list the units. It may have some that were left out."""
+    result = analysis.result
     out = out.resolve()
-    base = next(path for path in (out, *out.parents) if path.exists())
+    base = _nearest_existing(out)
     draft = sibling(base / "pyclamix")
     try:
         draft.mkdir()
@@ -152,14 +144,12 @@ def write(
         raise OSError(f"cannot write to {base}: {error.strerror}") from None
     try:
         labels = result.labels
-        _write_labels(
-            labels if order is None else labels.loc[order[order.isin(labels.index)]], draft
-        )
+        if order is not None:
+            labels = labels.loc[order[order.isin(labels.index)]]
+        _write_labels(labels, draft)
         _write_csv(result.profiles(), draft / "profiles.csv", ["variable", "category"])
         r.write_rds(draft / "tree.rds", result.tree)
-        page = _report.page(
-            data, result, contents, record, title, credit, figures, stability=stability
-        )
+        page = _report.page(analysis, record)
         (draft / "report.html").write_text(page, encoding="utf-8")
         (draft / "settings.json").write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
         out.mkdir(parents=True, exist_ok=True)
@@ -170,10 +160,10 @@ def write(
 
 def _put_in_place(draft: Path, out: Path) -> None:
     """Replace our files and no others. If one will not move, move the rest back."""
-    (earlier := draft / "earlier").mkdir()
-    names = (*FILES, PARQUET)
-    moves = [(out / name, earlier / name) for name in names if (out / name).exists()]
-    moves += [(draft / name, out / name) for name in names if (draft / name).exists()]
+    earlier = draft / "earlier"
+    earlier.mkdir()
+    moves = [(out / name, earlier / name) for name in FILES if (out / name).exists()]
+    moves += [(draft / name, out / name) for name in FILES if (draft / name).exists()]
     done = []
     try:
         for source, target in moves:

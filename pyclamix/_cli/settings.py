@@ -72,8 +72,9 @@ class Settings:
 
     def inputs(self) -> list[Path]:
         """All files that are read."""
-        others = [name for name in (*self.neighbours, self.map) if name not in (None, "sequence")]
-        return [*self.files, *(Path(str(name)).expanduser() for name in others)]
+        given = (*self.neighbours, self.map)
+        others = [Path(str(name)).expanduser() for name in given if name not in (None, "sequence")]
+        return self.files + others
 
     def reading(self) -> Options:
         from pyclamix._io.sheets.sheet import Options  # not before it is needed: it brings pandas
@@ -85,26 +86,23 @@ class Settings:
         """The options that give these settings again."""
         options = []
         for name, value in vars(self).items():
+            flag = Argument(name).as_option()
             if value is True:
-                options.append(flag(name))
+                options.append(flag)
             elif name != "files" and value is not None and value is not False:
-                options += [
-                    f"{flag(name)}={item}"
-                    for item in (value if isinstance(value, list) else [value])
-                ]
+                entries = value if isinstance(value, list) else [value]
+                options += [f"{flag}={entry}" for entry in entries]
         return options
-
-
-def flag(name: str) -> str:
-    """The option of a field of `Settings`."""
-    return Argument(name).as_option()
 
 
 def _files(path: Path) -> list[Path]:
     """The files that ~, * and ? stand for: the shells of Windows leave that to the program."""
-    path = path if path.exists() else path.expanduser()
-    pattern = str(path).replace("[", "[[]")
-    return [path] if path.exists() else sorted(map(Path, glob.glob(pattern))) or [path]  # noqa: PTH207
+    if not path.exists():
+        path = path.expanduser()
+    if path.exists():
+        return [path]
+    pattern = str(path).replace("[", "[[]")  # a bracket is no pattern here
+    return sorted(map(Path, glob.glob(pattern))) or [path]  # noqa: PTH207
 
 
 def spelt_as(name: str, known: list[str]) -> str:
@@ -132,7 +130,8 @@ def assignment(flag: str, entry: str) -> tuple[str, str]:
 
 def assignments(flag: str, given: list[str]) -> dict[str, str]:
     found: dict[str, str] = {}
-    for name, value in (assignment(flag, entry) for entry in given):
+    for entry in given:
+        name, value = assignment(flag, entry)
         if found.get(name, value) != value:
             warn(f"{flag} names {name!r} twice; {value!r} holds, not {found[name]!r}")
         found[name] = value

@@ -23,15 +23,18 @@ def read_start(path: Path, units: pd.Index) -> Any:
     A table has a column of clusters, perhaps after one of the units' names. An R file holds such a
     table, a vector, or leaders.
     """
-    if examined(path)[1] != "R":
-        return _by_unit(_from_table(path, len(units)), units)
+    _, kind = examined(path)
+    if kind != "R":
+        return _by_unit(_from_table(path, kind, len(units)), units)
     start, workspace = read_either(path)
-    if workspace and len(start) != 1:
-        raise InputError(f"must hold only the start, but holds {listing(start)}", place=str(path))
     if workspace:
+        if len(start) != 1:
+            raise InputError(
+                f"must hold only the start, but holds {listing(start)}", place=str(path)
+            )
         [start] = start.values()
     if isinstance(start, pd.DataFrame):
-        start = _from_table(path, len(units))
+        start = _from_table(path, kind, len(units))
     if isinstance(getattr(start, "dtype", None), pd.CategoricalDtype):
         raise InputError(
             "holds a factor, whose codes and levels may differ",
@@ -41,10 +44,9 @@ def read_start(path: Path, units: pd.Index) -> Any:
     return _by_unit(start, units) if isinstance(start, pd.Series) else start
 
 
-def _from_table(path: Path, units: int) -> pd.Series:
-    is_text = examined(path)[1] == "text"
+def _from_table(path: Path, kind: str, units: int) -> pd.Series:
     # Left to itself, the reader would take R's header "","x" for a title above numbers.
-    sheet = sheet_of(path, None, Options(header=1 if is_text else None))
+    sheet = sheet_of(path, None, Options(header=1 if kind == "text" else None))
     last = len(sheet.header) - 1
     has_row_names = sheet.header[0] == ""  # as R's write.csv puts them before a table's columns
     if last > (2 if has_row_names else 1):
@@ -57,7 +59,8 @@ def _from_table(path: Path, units: int) -> pd.Series:
     before = max(last - 1, 0)
     names = as_texts(sheet.as_written([before]).cells[before]).tolist()
     if len(clusters) == units - 1 and sheet.header[-1].isdigit():  # there is no header
-        clusters, names = [float(sheet.header[-1]), *clusters], [sheet.header[0], *names]
+        clusters.insert(0, float(sheet.header[-1]))
+        names.insert(0, sheet.header[0])
     return pd.Series(clusters, names if last else None)
 
 
@@ -65,10 +68,8 @@ def _by_unit(start: pd.Series, units: pd.Index) -> Any:
     """A file's names are text, whatever the units' are. Row numbers stand for positions."""
     names, wanted = index_names(start.index), index_names(units)
     row_numbers = [[str(row + first) for row in range(len(start))] for first in (0, 1)]
-    only_counts = isinstance(start.index, pd.RangeIndex) or (
-        names in row_numbers and set(names) != set(wanted)
-    )
-    if only_counts or names == wanted:
+    are_row_numbers = names in row_numbers and set(names) != set(wanted)
+    if isinstance(start.index, pd.RangeIndex) or are_row_numbers or names == wanted:
         return start.to_numpy()
     unit_called = dict(zip(wanted, units, strict=True))
     return start.set_axis(pd.Index([unit_called.get(name, name) for name in names]))

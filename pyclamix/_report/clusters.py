@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from html import escape
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,21 @@ import pandas as pd
 from pyclamix._data.arrays import weight_of
 from pyclamix._data.counts import counts_of
 from pyclamix._report import charts, markup, wording
+from pyclamix._report.members import Members
 from pyclamix._results.clusters import ClusterResult
 from pyclamix._results.contrasts import shares
-from pyclamix._results.display import MOST_CLUSTERS, cluster_color, most_telling, times
-from pyclamix._utils.wording import shortened
+from pyclamix._results.display import (
+    MOST_CLUSTERS,
+    cluster_color,
+    grid,
+    most_telling,
+    times,
+    widest_share,
+)
+from pyclamix._utils.wording import counted, shortened
 
 MOST_CATEGORIES = 120
-_ACROSS = 6  # clusters side by side
+_SUPPLEMENTARY = " (supplementary)"
 _SEXES = (
     "m|h|men|man|males?|boys|hommes|hombres|homens|männer|männlich|mannen|män|mænd|menn|miehet|"
     "maschi|moški|muži|mężczyźni|мужчины|男",
@@ -37,75 +46,79 @@ def _is_sex(name: str, other: str, sex: int, coded: bool) -> bool:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)  # popMale has two
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
 def sexes(categories: dict[str, list[str]], coded: bool) -> tuple[str, str] | None:
     """The men's and the women's ages, if two variables are those. `coded`: as 1 and 2."""
     ages = {name: [re.findall(r"\d+", age) for age in found] for name, found in categories.items()}
-    for men, women in ((a, b) for a in ages for b in ages if a != b and ages[a] == ages[b]):
-        numeric = sum(map(bool, ages[men])) >= max(3, 0.8 * len(ages[men]))
-        if numeric and _is_sex(men, women, 0, coded) and _is_sex(women, men, 1, coded):
+    for men, women in permutations(ages, 2):
+        numeric = sum(map(bool, ages[men]))
+        are_ages = ages[men] == ages[women] and numeric >= max(3, 0.8 * len(ages[men]))
+        if are_ages and _is_sex(men, women, 0, coded) and _is_sex(women, men, 1, coded):
             return men, women
     return None
 
 
-def _pyramids(result: ClusterResult, sides: tuple[str, str]) -> list[str]:
+def _pyramids(result: ClusterResult, sides: tuple[str, str]) -> dict[int, str]:
     leaders = result.leaders[:, list(sides)]
-    counts, ages = counts_of(leaders), leaders.categories[sides[0]]
+    counts = counts_of(leaders)
+    names = leaders.categories[sides[0]]
     # Files list ages in any order, such as that of the alphabet.
-    order = np.argsort([_age(name) for name in ages], kind="stable")
-    own = np.nan_to_num(shares(counts[:MOST_CLUSTERS])).reshape(-1, 2, len(ages))[..., order]
-    overall, ages = shares(counts.sum(axis=0)).reshape(2, -1)[:, order], [ages[at] for at in order]
-    return [
-        markup.image(
-            charts.pyramid(pyramid, overall, ages, sides, cluster, max(own.max(), overall.max())),
-            f"The population pyramid of cluster {cluster}",
-        )
-        for cluster, pyramid in enumerate(own, start=1)
-    ]
+    order = np.argsort(list(map(_age, names)), kind="stable")
+    ages = sorted(names, key=_age)
+    own = np.nan_to_num(shares(counts[:MOST_CLUSTERS]))
+    own = own.reshape(-1, 2, len(ages))[..., order]
+    overall = shares(counts.sum(axis=0)).reshape(2, -1)[:, order]
+    widest = max(own.max(), overall.max())
+    images = {}
+    for cluster, pyramid in enumerate(own, start=1):
+        svg = charts.pyramid(pyramid, overall, ages, sides, cluster, widest)
+        images[cluster] = markup.image(svg, f"The population pyramid of cluster {cluster}")
+    return images
 
 
 def _age(name: str) -> float:
+    """To sort by: "under 5" comes before 5, and a name without a number last."""
     below = re.search(r"<|_LT|under|less", name, re.IGNORECASE)
     number = re.search(r"\d+", name)
     return np.inf if number is None else int(number[0]) - 0.5 * bool(below)
 
 
+def _traits(profiles: pd.DataFrame, cluster: int, count: int) -> str:
+    """A table of `count` categories, and then of two supplementary ones."""
+    active = wording.traits(profiles, cluster, count)
+    supplementary = wording.traits(profiles, cluster, 2, supplementary=True)
+    rows = []
+    for trait in active + supplementary:
+        name = f"{trait.variable}: {trait.category}" + _SUPPLEMENTARY * trait.supplementary
+        rows.append((name, f"{trait.share:.1%}", f"{trait.overall:.1%}", times(trait.contrast)))
+    return markup.table(["differs most in", "here", "overall", "contrast"], rows) if rows else ""
+
+
 def cards(
-    result: ClusterResult, profiles: pd.DataFrame, examples: dict[int, str], coded_sexes: bool
+    result: ClusterResult, profiles: pd.DataFrame, members: Members, coded_sexes: bool
 ) -> str:
-    sizes, leaders = result.inertia.by_cluster["units"], result.leaders
-    weights = shares(weight_of(leaders))
-    sides = sexes(leaders.categories, coded_sexes)
-    pyramids, parts = _pyramids(result, sides) if sides else [], []
+    sizes = result.inertia.by_cluster["units"]
+    weights = shares(weight_of(result.leaders))
+    occurring = profiles[profiles.overall > 0]
+    pyramids, note = {}, ""
+    if sides := sexes(result.leaders.categories, coded_sexes):
+        pyramids = _pyramids(result, sides)
+        note = "Bars are shares of both sexes together. The outline is that of all units. "
+    sections = ""
     for cluster, size in sizes.head(MOST_CLUSTERS).items():
-        rows = [
-            (
-                f"{row.variable}: {row.category}" + " (supplementary)" * row.supplementary,
-                f"{row.share:.1%}",
-                f"{row.overall:.1%}",
-                times(row.contrast),
-            )
-            for count, aside in [(3 if sides else 5, False), (2, True)]
-            for row in wording.traits(
-                profiles[profiles.overall > 0], cluster, count, aside
-            ).itertuples()
-        ]
-        parts.append(
+        traits = _traits(occurring, cluster, 3 if sides else 5)
+        sections += (
             f'<section class="card" style="border-top-color: {cluster_color(cluster)}">'
-            f"<h3>Cluster {cluster}</h3><p>{size:,} unit{'s' * (size != 1)}: "
+            f"<h3>Cluster {cluster}</h3><p>{counted(size, 'unit')}: "
             f"{size / sizes.sum():.1%} of the units, {weights[cluster - 1]:.1%} of the weight</p>"
-            f"{pyramids[cluster - 1] if pyramids else ''}"
-            f"{markup.table(['differs most in', 'here', 'overall', 'contrast'], rows) * bool(rows)}"
-            f"{examples.get(cluster, '')}</section>"
+            f"{pyramids.get(cluster, '')}{traits}{members.examples(cluster)}</section>"
         )
-    note = "Bars are shares of both sexes together. The outline is that of all units. " * bool(
-        sides
-    )
     if result.k > MOST_CLUSTERS:
         note += f"These are the first {MOST_CLUSTERS} of {result.k} clusters; profiles.csv has all."
-    return f'<div class="cards">{"".join(parts)}</div>{markup.paragraph(note, "quiet")}'
+    return f'<div class="cards">{sections}</div>{markup.paragraph(note, "quiet")}'
 
 
 def _bar(cell: Any, widest: float) -> str:
@@ -119,35 +132,36 @@ def _bar(cell: Any, widest: float) -> str:
 
 def _bars(rows: pd.DataFrame, widest: float) -> str:
     """One variable for a few clusters: a row for each category, and a column for each cluster."""
-    columns = [own.head(MOST_CATEGORIES) for _, own in rows.groupby("cluster")]
-    head = "".join(
-        f"<th>cluster {own.cluster.iloc[0]}<br>"
-        f"<span>specificity {own.specificity.iloc[0]:.2f}</span></th>"
-        for own in columns
-    )
-    lines = [f"<tr><th></th>{head}</tr>"]
-    for cells in zip(*(own.fillna({"share": 0}).itertuples() for own in columns), strict=True):
+    head = ""
+    columns = []
+    for cluster, own in rows.groupby("cluster"):
+        specificity = own.specificity.iloc[0]
+        head += f"<th>cluster {cluster}<br><span>specificity {specificity:.2f}</span></th>"
+        columns.append(own.head(MOST_CATEGORIES).fillna({"share": 0}).itertuples())
+    body = ""
+    for cells in zip(*columns, strict=True):
+        category = escape(shortened(cells[0].category))
         bars = "".join(_bar(cell, widest) for cell in cells)
-        lines.append(f"<tr><th>{escape(shortened(cells[0].category))}</th>{bars}</tr>")
-    return f'<div class="wide"><table class="bars">{"".join(lines)}</table></div>'
+        body += f"<tr><th>{category}</th>{bars}</tr>"
+    return f'<div class="wide"><table class="bars"><tr><th></th>{head}</tr>{body}</table></div>'
 
 
 def distributions(profiles: pd.DataFrame) -> str:
-    table, parts = most_telling(profiles), []
+    table = most_telling(profiles)
+    _, across = grid(table.cluster.max())
+    content = ""
     for variable, rows in table.groupby("variable", sort=False):
-        widest = np.nanmax([*rows.share, *rows.overall, 0.01])
-        title = f"{variable}{' (supplementary)' * bool(rows.supplementary.iloc[0])}"
-        across = -(-rows.cluster.max() // -(-rows.cluster.max() // _ACROSS))
-        bands = (_bars(band, widest) for _, band in rows.groupby((rows.cluster - 1) // across))
-        parts.append(f"<h3>{escape(title)}</h3>{''.join(bands)}")
+        title = variable + _SUPPLEMENTARY * bool(rows.supplementary.iloc[0])
+        content += f"<h3>{escape(title)}</h3>"
+        widest = widest_share(rows)
+        for _, band in rows.groupby((rows.cluster - 1) // across):
+            content += _bars(band, widest)
     caption = (
         "Each cluster's shares (bars) against those of all units (marks), and the contrast: how "
         "many times larger or smaller they are. The specificity is the share of a cluster that "
         "would have to change category for it to look like all units."
     )
-    if (
-        len(table) < len(profiles)
-        or table.groupby(["cluster", "variable"]).size().max() > MOST_CATEGORIES
-    ):
+    most_categories = table.groupby(["cluster", "variable"]).size().max()
+    if len(table) < len(profiles) or most_categories > MOST_CATEGORIES:
         caption += " Not all clusters, variables or categories fit here; profiles.csv has them all."
-    return markup.figure("".join(parts), caption)
+    return markup.figure(content, caption)

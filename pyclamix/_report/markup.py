@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import base64
-import io
-import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
-
-# A matplotlib figure's size in inches, what draws it, and its caption.
-ExtraFigure = tuple[tuple[float, float], Callable[[Any], Any], str]
 
 
 def paragraph(text: str, kind: str = "") -> str:
     return f'<p class="{kind}">{escape(text)}</p>' if text else ""
 
 
-def row(tag: str, cells: Iterable[str], attributes: str = "") -> str:
-    return f"<tr{attributes}>" + "".join(f"<{tag}>{escape(x)}</{tag}>" for x in cells) + "</tr>"
+def each(tag: str, texts: Iterable[str]) -> str:
+    """An element for each text."""
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    body = "".join(row("td", cells) for cells in rows)
-    return f'<div class="wide"><table>{row("th", header)}{body}</table></div>'
+def rows(tag: str, lines: Iterable[Iterable[str]]) -> str:
+    return "".join(f"<tr>{each(tag, cells)}</tr>" for cells in lines)
 
 
-def image(svg: str | bytes, description: str) -> str:
-    encoded = base64.b64encode(svg.encode() if isinstance(svg, str) else svg).decode()
+def table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
+    return f'<div class="wide"><table>{rows("th", [header])}{rows("td", lines)}</table></div>'
+
+
+def image(svg: str, description: str) -> str:
+    encoded = base64.b64encode(svg.encode()).decode()
     return f'<img src="data:image/svg+xml;base64,{encoded}" alt="{escape(description)}">'
 
 
@@ -35,16 +33,6 @@ def figure(content: str, caption: str) -> str:
     return f"<figure>{content}<figcaption>{escape(caption)}</figcaption></figure>"
 
 
-def drawn(size: tuple[float, float], draw: Callable[[Any], Any], caption: str) -> str:
-    """An `ExtraFigure`."""
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    canvas, svg = Figure(figsize=size, layout="constrained"), io.BytesIO()
-    # The browser sets the text, in scripts that matplotlib's own font lacks too.
-    style: Any = {"svg.fonttype": "none", "svg.hashsalt": "pyclamix"}
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(canvas)
-        canvas.savefig(svg, format="svg", metadata={"Date": None})
-    return figure(image(svg.getvalue(), caption), caption)
+def drawing(svg: str, caption: str) -> str:
+    """A figure whose caption also describes its image."""
+    return figure(image(svg, caption), caption)

@@ -17,7 +17,7 @@ from pyclamix._report import markup
 from pyclamix._results.clusters import ClusterResult, labels_in_parts
 from pyclamix._results.margins import BORDER, margins_of
 from pyclamix._results.stability import Stability
-from pyclamix._utils.arrays import Labels
+from pyclamix._utils.arrays import Labels, ceil_div
 
 MOST_LISTED = 5000
 _MOST_WORK = 2e6  # units × clusters that are measured for the list
@@ -25,109 +25,121 @@ _EXAMPLES = 5
 
 
 class Members(NamedTuple):
-    table: pd.DataFrame  # name, cluster, weight, distance, other, margin; most typical first
+    # Name, cluster, weight, distance, other and margin; most typical first. If it has all units,
+    # its index is their position in the data.
+    table: pd.DataFrame
     units: int  # in the data
     # A region's units are often more like another's leader, which may lie anywhere on the map.
     # Beside a map, "borderline" and "near" would read as geography, so regions show no margins.
     regions: bool
 
-    def examples(self) -> dict[int, str]:
-        """By cluster, as HTML."""
-        found = {}
-        for cluster, members in self.table.groupby("cluster"):
-            own = members[members.weight > 0]
-            border = own[own.margin < BORDER].nsmallest(_EXAMPLES, "margin")
-            weights_differ = own.weight.nunique() > 1
-            kinds = {
-                "Typical": own.name[self.regions | ~(own.margin < BORDER)].head(_EXAMPLES),
-                "Largest": own.nlargest(_EXAMPLES, "weight").name if weights_differ else [],
-                "Borderline": [f"{x.name} (near {x.other})" for x in border.itertuples()],
-            }
-            if self.regions:
-                del kinds["Borderline"]
-            found[cluster] = "".join(
-                f'<p class="quiet"><b>{kind}:</b> {escape("; ".join(names))}</p>'
-                for kind, names in kinds.items()
-                if len(names)
-            )
-        return found
+    def examples(self, cluster: int) -> str:
+        """As HTML."""
+        table = self.table
+        own = table[(table.cluster == cluster) & (table.weight > 0)]
+        is_borderline = (own.margin < BORDER) & (not self.regions)
+        kinds = {"Typical": own.name[~is_borderline].head(_EXAMPLES)}
+        if own.weight.nunique() > 1:
+            kinds["Largest"] = own.nlargest(_EXAMPLES, "weight").name
+        border = own[is_borderline].nsmallest(_EXAMPLES, "margin")
+        kinds["Borderline"] = [f"{unit.name} (near {unit.other})" for unit in border.itertuples()]
+        return "".join(
+            f'<p class="quiet"><b>{kind}:</b> {escape("; ".join(names))}</p>'
+            for kind, names in kinds.items()
+            if len(names)
+        )
 
 
 def _candidates(part: SymData, labels: Labels, most: int) -> tuple[SymData, Labels]:
     """Of each cluster, at most about `most` units: the heaviest, and others at even steps."""
-    weights, rows = weight_of(part), [np.arange(0)]
+    weights = weight_of(part)
+    chosen = np.zeros(len(part), bool)
     for cluster in np.flatnonzero(np.bincount(labels)):
         own = np.flatnonzero(labels == cluster)
-        heaviest = np.argpartition(-weights[own], min(most // 8, len(own) - 1))[: most // 8 + 1]
-        rows += [own[:: -(-len(own) // most)], own[heaviest]]
-    chosen = np.unique(np.concatenate(rows))
+        last = min(most // 8, len(own) - 1)
+        heaviest = np.argpartition(-weights[own], last)[: last + 1]
+        chosen[own[heaviest]] = True
+        chosen[own[:: ceil_div(len(own), most)]] = True
     return take(part, chosen), labels[chosen]
 
 
 def find(data: AnyData, result: ClusterResult) -> Members:
-    most = max(int(_MOST_WORK / result.k**2 / len(bounds_of(data)) / 10), 8)
-    most = len(data) if len(data) <= MOST_LISTED else most
-    parts, labels = zip(
-        *parts_of(data).collect(_candidates, labels_in_parts(result, data), most), strict=True
-    )
-    units, own = concatenate(parts), np.concatenate(labels)
-    found = margins_of(units, own, result)
+    most = len(data)  # of each cluster in each part
+    if most > MOST_LISTED:
+        most = max(int(_MOST_WORK / result.k**2 / len(bounds_of(data)) / 10), 8)
+    candidates = parts_of(data).collect(_candidates, labels_in_parts(result, data), most)
+    parts, labels = zip(*candidates, strict=True)
+    units = concatenate(parts)
+    own = np.concatenate(labels)
+    distance, other, margin = margins_of(units, own, result)
     table = pd.DataFrame({
-        "row": np.arange(len(units)),
         "cluster": own + 1,
         "weight": weight_of(units),
-        "distance": found.distance,
-        "other": found.other + 1,
-        "margin": found.margin,
+        "distance": distance,
+        "other": other + 1,
+        "margin": margin,
     })  # fmt: skip
     if len(table) > MOST_LISTED:
-        by_cluster, each = table.groupby("cluster"), max(MOST_LISTED // (3 * result.k), 1)
-        extremes = ["distance", "weight"] + ["margin"] * (not result.connected)
-        ranks = (by_cluster[x].rank("first", x != "weight") for x in extremes)
-        table = table[np.fmin.reduce(list(ranks)) <= each]
-    table = table.assign(name=index_names(units.units[table.row]))
+        table = _extremes(table, result)
+    table = table.assign(name=index_names(units.units[table.index]))
     table = table.sort_values(["cluster", "distance"], kind="stable")
     return Members(table, len(data), result.connected)
 
 
+def _extremes(table: pd.DataFrame, result: ClusterResult) -> pd.DataFrame:
+    """Each cluster's most typical, largest and most borderline units: a third of the list each."""
+    by_cluster = table.groupby("cluster")
+    rank = np.fmin(
+        by_cluster.distance.rank("first"), by_cluster.weight.rank("first", ascending=False)
+    )
+    if not result.connected:
+        rank = np.fmin(rank, by_cluster.margin.rank("first"))
+    each = max(MOST_LISTED // (3 * result.k), 1)
+    return table[rank <= each]
+
+
+def _weight(weight: float) -> str:
+    return f"{weight:,.0f}" if weight >= 1000 else f"{weight:.4g}"
+
+
+def _margin(margin: float) -> str:
+    if np.isnan(margin):
+        return ""
+    return f"{margin:.2f}" + " borderline" * (margin < BORDER)
+
+
 def listing(members: Members, k: int, stability: Stability | None) -> str:
-    table, header = members.table, ["unit", "cluster", "weight"]
-    columns = [
-        table.name,
-        map(str, table.cluster),
-        (f"{x:,.0f}" if x >= 1000 else f"{x:.4g}" for x in table.weight),
-    ]
+    table, units, regions = members
+    columns = {
+        "unit": table.name,
+        "cluster": map(str, table.cluster),
+        "weight": map(_weight, table.weight),
+    }
     note = "Within a cluster, the most typical units come first."
-    if not members.regions:
-        header += ["next nearest", "margin"]
-        columns += [
-            ("" if np.isnan(x.margin) else str(x.other) for x in table.itertuples()),
-            (
-                "" if np.isnan(x) else f"{x:.2f}" + " borderline" * (x < BORDER)
-                for x in table.margin
-            ),
-        ]
+    if not regions:
+        columns["next nearest"] = table.other.astype(str).mask(table.margin.isna(), "")
+        columns["margin"] = map(_margin, table.margin)
         note += (
             " The margin is 1 at the cluster's own leader and larger beyond it, 0 where the next "
             "nearest leader is as near, and negative where that is nearer."
         )
-    if stability is not None and len(table) == members.units:
-        header.append("stays")
-        columns.append(f"{share:.0%}" for share in stability.by_unit.stays.iloc[table.row])
-        note += " “Stays” is the share of the resamples that keep a unit in its cluster."
-    if len(table) < members.units:
-        kinds = "most typical" if members.regions else "most typical and most borderline"
+    if len(table) < units:
+        kinds = "most typical" if regions else "most typical and most borderline"
         note += (
-            f" Of the {members.units:,} units, this lists {len(table):,}: each cluster's largest, "
+            f" Of the {units:,} units, this lists {len(table):,}: each cluster's largest, "
             f"and the {kinds} of a sample. The clusters file has them all."
         )
-    options = "".join(f"<option>{cluster}</option>" for cluster in range(1, k + 1))
-    rows = "".join(markup.row("td", cells) for cells in zip(*columns, strict=True))
+    elif stability is not None:
+        columns["stays"] = map("{:.0%}".format, stability.by_unit.stays.iloc[table.index])
+        note += " “Stays” is the share of the resamples that keep a unit in its cluster."
+    options = markup.each("option", map(str, range(1, k + 1)))
+    head = markup.rows("th", [columns])
+    body = markup.rows("td", zip(*columns.values(), strict=True))
     return (
         f'{markup.paragraph(note, "quiet")}<p id="filters" hidden>'
         '<label>Find <input type="search" id="find"></label> '
         f'<label>in cluster <select id="cluster"><option value="">any</option>{options}</select>'
         '</label> <output id="count"></output></p>'
-        f'<div class="list"><table id="members"><thead>{markup.row("th", header)}</thead>'
-        f"<tbody>{rows}</tbody></table></div>"
+        f'<div class="list"><table id="members"><thead>{head}</thead>'
+        f"<tbody>{body}</tbody></table></div>"
     )
