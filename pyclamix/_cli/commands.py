@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import textwrap
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -68,8 +67,8 @@ def _stability(data: SymData, result: ClusterResult, settings: Settings) -> Stab
     count = settings.resamples
     if count is None:
         quick = isinstance(data, SymData) and len(data) <= _MOST_RESAMPLED[result.method]
-        telling = not result.connected and 1 < result.k <= len(data) / 5
-        count = 20 if quick and telling else 0
+        few_clusters = 1 < result.k <= len(data) / 5
+        count = 20 if quick and few_clusters and not result.connected else 0
     return stability(data, result, count, random_state=settings.seed) if count else None
 
 
@@ -87,7 +86,7 @@ def cluster(settings: Settings, out: Path) -> None:
     if not settings.leaders and settings.method == "paper" and not settings.neighbours:
         inputs.check_tree_size(settings)
     if settings.seed is None:
-        settings = replace(settings, seed=fresh_seed())
+        settings.seed = fresh_seed()
     with warmup.compiling(example_call(settings.rules)), _client(settings.scheduler):
         data, order, contents = _read(settings)
         shapes = inputs.shapes(data, settings)

@@ -38,8 +38,9 @@ from pyclamix._utils.wording import listing
 
 
 def _supplementary(settings: Settings, variables: list[str]) -> list[str]:
-    aside = [spelt_as(name, variables) for name in names(settings.supplementary)]
-    aside = [name if name in variables else name.partition("=")[0] for name in aside]  # pooled
+    given = [spelt_as(name, variables) for name in names(settings.supplementary)]
+    # A pooled variable is given as NAME=COLUMNS.
+    aside = [name if name in variables else name.partition("=")[0] for name in given]
     if unknown := [name for name in aside if name not in variables]:
         raise InputError(
             f"--supplementary names {listing(unknown)}, not one of {listing(variables)}"
@@ -63,7 +64,7 @@ def common_dissimilarity(settings: Settings, data: SymData) -> str:
     return types[0]
 
 
-def _alpha(settings: Settings, variables: list[str], stored: Any = None) -> Alpha:
+def _alpha(settings: Settings, variables: list[str], stored: Any = None) -> Any:
     """Supplementary variables get alpha 0. The others keep the `stored` one, unless given anew."""
     aside = _supplementary(settings, variables)
     active = tuple(name for name in variables if name not in aside)
@@ -155,7 +156,7 @@ def _from_tables(settings: Settings, selection: Selection) -> SymData:
     if settings.drop_empty:
         found = settle_empty(found, found.weights == 0, drop_empty=True)
     alpha = _alpha(settings, found.variables, found.alpha)
-    return replace(found, alpha=check_alpha(alpha, layout_of(found)))
+    return replace(found, alpha=alpha)
 
 
 def _from_records(settings: Settings, totals: str) -> Input:
@@ -195,9 +196,9 @@ def _from_records(settings: Settings, totals: str) -> Input:
 
 def neighbours(data: SymData, settings: Settings) -> Any:
     sources, link = settings.neighbours, settings.link_islands
+    if link and not sources:
+        raise InputError("--link-islands needs --neighbours")
     if not sources:
-        if link:
-            raise InputError("--link-islands needs --neighbours")
         return None
     if sources == ["sequence"] and not link:  # which needs no distinct names
         return "sequence"

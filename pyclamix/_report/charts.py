@@ -168,7 +168,8 @@ def dendrogram(result: ClusterResult) -> str:
     nodes = nodes_of(tree, left_to_right(tree, result.k) + 1, details_of(result).leaves.sizes)
     first = max(n - MOST_BRANCHES, 0)  # of the merges that are shown
     below = nodes.children[first:]
-    ends = np.array(sorted(below[below < n + first], key=nodes.x.__getitem__))
+    ends = below[below < n + first]  # leaves, and merges that are not shown
+    ends = ends[nodes.x[ends].argsort()]
     width = min(940, 150 + 60 * len(ends))
     top = max(tree.height[first:].max(), 1e-300)  # all heights may be 0
     x = np.empty(len(nodes.x))

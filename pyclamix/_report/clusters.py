@@ -83,7 +83,9 @@ def _age(name: str) -> float:
     """To sort by: "under 5" comes before 5, and a name without a number last."""
     below = re.search(r"<|_LT|under|less", name, re.IGNORECASE)
     number = re.search(r"\d+", name)
-    return np.inf if number is None else int(number[0]) - 0.5 * bool(below)
+    if number is None:
+        return np.inf
+    return int(number[0]) - 0.5 * bool(below)
 
 
 def _traits(profiles: pd.DataFrame, cluster: int, count: int) -> str:
@@ -110,10 +112,10 @@ def cards(
     sections = ""
     for cluster, size in sizes.head(MOST_CLUSTERS).items():
         traits = _traits(occurring, cluster, 3 if sides else 5)
+        portion = f"{size / sizes.sum():.1%} of the units, {weights[cluster - 1]:.1%} of the weight"
         sections += (
             f'<section class="card" style="border-top-color: {cluster_color(cluster)}">'
-            f"<h3>Cluster {cluster}</h3><p>{counted(size, 'unit')}: "
-            f"{size / sizes.sum():.1%} of the units, {weights[cluster - 1]:.1%} of the weight</p>"
+            f"<h3>Cluster {cluster}</h3><p>{counted(size, 'unit')}: {portion}</p>"
             f"{pyramids.get(cluster, '')}{traits}{members.examples(cluster)}</section>"
         )
     if result.k > MOST_CLUSTERS:

@@ -22,6 +22,11 @@ from pyclamix.hierarchical import Tree
 from pyclamix.r._tolerance import TOLERANCE, agree, deviations, tied, with_weights
 
 
+def clamix_block(data: SymData, type: str) -> Block:
+    """All units, under clamix's rules."""
+    return Block(data, 0, resolve(data, type, "clamix"))
+
+
 def replay(data: SymData, type: str, merge: Ints) -> tuple[Floats, Floats, Floats]:
     """For each of the given merges: its D, the least D of that step, and the union's leader."""
     n = len(data)
@@ -88,9 +93,8 @@ def fit_fault(data: SymData, type: str, fit: LeadersResult) -> str | None:
         return f"R's partition has a cluster {strange[0]}, but there are {count} leaders"
     if len(empty := np.setdiff1d(clusters, fit.clust)):
         return f"R's cluster {empty[0]} is empty, so its result is no fixed point"
-    block = Block(data, 0, resolve(data, type, "clamix"))
     labels = fit.clust.astype(np.int32) - 1
-    leaders = np.hstack(leaders_of([block], [labels], count))
+    leaders = np.hstack(leaders_of([clamix_block(data, type)], [labels], count))
     if not agree(leaders, with_weights(fit.leaders_symData)):
         return "R's leaders are not those of its clusters"
     return assignment_fault(data, type, fit)
@@ -103,7 +107,7 @@ def assignment_fault(data: SymData, type: str, fit: LeadersResult) -> str | None
     """
     leaders = fit.leaders_symData
     weights = weight_of(data)
-    block = Block(data, 0, resolve(data, type, "clamix"))
+    block = clamix_block(data, type)
     compared = block.dissimilarity.compared(leaders.values, leaders.weights)
     d = block.distances(compared)
     is_own = np.arange(1, len(d) + 1)[:, None] == fit.clust

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyclamix._criterion.block import Block, Errors
-from pyclamix._criterion.dissimilarity import resolve
+from pyclamix._criterion.block import Errors
 from pyclamix._data.arrays import weight_of
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders.clamix_rules import has_settled, leaders_of
 from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.arrays import Floats, Ints, Labels
+from pyclamix.r._equivalence import clamix_block
 from pyclamix.r._tolerance import agree, tied, with_weights
 
 # The search gives up after this many runs, or some seconds' work. Work is counted in values of δ
@@ -84,7 +84,7 @@ class TieSearch:
     """
 
     def __init__(self, data: SymData, type: str, count: int, stabil: float) -> None:
-        self._block = Block(data, 0, resolve(data, type, "clamix"))
+        self._block = clamix_block(data, type)
         self._count = count
         self._stabil = stabil
         self._weights = weight_of(data)
