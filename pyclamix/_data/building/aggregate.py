@@ -11,9 +11,17 @@ import pandas as pd
 
 from pyclamix._data.building.empty_units import settle_empty
 from pyclamix._data.building.fit_coding import numbers_of
-from pyclamix._data.building.from_records import Columns, column_names, count, encode, fit
+from pyclamix._data.building.from_records import (
+    Columns,
+    Request,
+    column_names,
+    count,
+    encode,
+    fit,
+    request_of,
+)
 from pyclamix._data.building.from_tables import is_dask
-from pyclamix._data.building.names import warn_of_look_alikes
+from pyclamix._data.building.names import as_several, warn_of_look_alikes
 from pyclamix._data.coding import Classes, Coding, Column
 from pyclamix._data.layout import Alpha
 from pyclamix._data.row_names import rows_numbered_by_r
@@ -25,6 +33,9 @@ from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing
+
+# More names than these are identifiers, in which case may well count.
+_MOST_NAMES_TO_COMPARE = 20_000
 
 
 def aggregate(
@@ -76,22 +87,21 @@ def aggregate(
                [0. , 1. ]])
     """
     check_choice("totals", totals, CHOICES)
-    if is_dask(records) or isinstance(records, pd.DataFrame):
-        records = _spelt_as_named(records, unit, variables, weight)
+    if not is_dask(records) and not isinstance(records, pd.DataFrame):
+        raise TypeError(f"records must be a DataFrame, not {records.__class__.__name__}")
+    records = _spelt_as_named(records, unit, variables, weight)
+    request = request_of(records.columns, unit, variables, weight, missing, type)
     if is_dask(records):
         if totals == "drop":
             raise InputError("cannot be found in partitioned records", parameter="totals")
         from pyclamix._data.building.dask_records import from_dask_records
 
-        request = unit, variables, weight, missing, type
         return from_dask_records(records, request, alpha, drop_empty)  # type: ignore[return-value]
-    if not isinstance(records, pd.DataFrame):
-        raise TypeError(f"records must be a DataFrame, not {records.__class__.__name__}")
     if not len(records):
         raise InputError("there are no records")
-    records = _without_totals(records, unit, variables, weight, totals)
-    parts = LocalShards([records])
-    coding = fit(parts, records.columns, _order_statistics, unit, variables, weight, missing, type)
+    _warn_of_multiplied_counts(records, request.weight)
+    records = _without_totals(records, request, totals)
+    coding = fit(LocalShards([records]), request, _order_statistics)
     data, empty = count(encode(records, coding), coding, alpha)
     if coding.unit:
         _warn_of_units_spelt_twice(data.units)
@@ -103,14 +113,10 @@ def aggregate(
 def _spelt_as_named(records: Any, unit: Columns, variables: Any, weight: Columns) -> Any:
     """With a column renamed where it is the only one that differs from a name just in case."""
     listed = variables.keys() if hasattr(variables, "keys") else variables
-    listed = (
-        [*listed] if isinstance(listed, Collection) and not isinstance(listed, str) else [listed]
-    )
-    names = {
-        name
-        for name in [*column_names(unit), *column_names(weight), *listed]
-        if isinstance(name, str)
-    }
+    if isinstance(listed, str) or not isinstance(listed, Collection):
+        listed = [listed]
+    given = [*column_names(unit), *column_names(weight), *listed]
+    names = {name for name in given if isinstance(name, str)}
     spellings = {}
     for name in names.difference(records.columns):
         alike = [title for title in records.columns if str(title).casefold() == name.casefold()]
@@ -120,19 +126,24 @@ def _spelt_as_named(records: Any, unit: Columns, variables: Any, weight: Columns
 
 
 def _warn_of_units_spelt_twice(units: pd.Index) -> None:
-    """Very many names are identifiers, in which case may well count."""
     for names in getattr(units, "levels", [units]):
-        if len(names) <= 20_000 and names.inferred_type == "string":
+        if len(names) <= _MOST_NAMES_TO_COMPARE and names.inferred_type == "string":
             warn_of_look_alikes(names.tolist(), f"column {names.name!r}", "units")
 
 
-def _warn_of_multiplied_counts(records: pd.DataFrame, weight: Sequence[Column]) -> None:
-    def counts(name: Column) -> bool:
-        numbers = as_weights(records.iloc[:5000], name)
-        whole = (numbers == numbers.round()).all()
-        return numbers.mean() > (5 if whole else 50) and len(np.unique(numbers)) > 3
+def _looks_like_counts(weights: Floats) -> bool:
+    """Counts are larger than survey weights, the more so if they have fractions, and they vary."""
+    whole = (weights == weights.round()).all()
+    least_mean = 5 if whole else 50
+    return weights.mean() > least_mean and len(np.unique(weights)) > 3
 
-    if len(weight) > 1 and len(alike := [name for name in weight if counts(name)]) > 1:
+
+def _warn_of_multiplied_counts(records: pd.DataFrame, weight: Sequence[Column]) -> None:
+    if len(weight) < 2:
+        return
+    sample = records.iloc[:5000]
+    alike = [name for name in weight if _looks_like_counts(as_weights(sample, name))]
+    if len(alike) > 1:
         warn(
             f"the weights {listing(alike)} look like counts, but are multiplied",
             remedy=(
@@ -144,35 +155,27 @@ def _warn_of_multiplied_counts(records: pd.DataFrame, weight: Sequence[Column]) 
         )
 
 
-def _without_totals(
-    records: pd.DataFrame, unit: Columns, variables: Any, weight: Columns, totals: str
-) -> pd.DataFrame:
-    units, weights = column_names(unit), column_names(weight)
-    if isinstance(variables, Coding):
-        units = variables.unit if unit is None else units
-        weights = variables.weight if weight is None else weights
-        variables = [classes.column for classes in variables._classes]
-    elif variables is None:
-        variables = [name for name in records.columns if name not in units + weights]
-    elif isinstance(variables, pd.Series) and variables.index.inferred_type == "string":
-        variables = variables.index
-    _warn_of_multiplied_counts(records, weights)
-    if totals == "drop" and not (units and weights):
+def _without_totals(records: pd.DataFrame, request: Request, totals: str) -> pd.DataFrame:
+    if totals == "drop" and not (request.unit and request.weight):
         warn((Argument("totals"), " needs ", Argument("unit"), " and ", Argument("weight")))
-    if not weights:
+    if not request.weight:
         return records
-    listed = variables if pd.api.types.is_list_like(variables) else [variables]
-    present = [name for name in listed if name in records.columns]
-    dropped = total_records(records, units, present, weights, totals)
+    variables = request.variables
+    if isinstance(variables, Coding):
+        variables = [classes.column for classes in variables._classes]
+    present = [name for name in as_several(variables) if name in records.columns]
+    dropped = total_records(records, request.unit, present, request.weight, totals)
     if not dropped.any():
         return records
     rest = records[~dropped].copy()
     # A total that is left out is no category, though other categories without records are.
     for name in rest[present].select_dtypes("category"):
-        totals_only = set(records[name][dropped].dropna()) - set(rest[name].unique())
+        left_out = set(records[name][dropped].dropna())
+        totals_only = left_out - set(rest[name].unique())
         rest[name] = rest[name].cat.remove_categories(totals_only)
     return rest
 
 
 def _order_statistics(parts: Shards[pd.DataFrame], classes: Classes, ranks: Ints) -> Floats:
-    return np.partition(parts.collect(numbers_of, classes)[0], ranks)[ranks]
+    [numbers] = parts.collect(numbers_of, classes)
+    return np.partition(numbers, ranks)[ranks]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyclamix._data.building.ledger import Omission
-from pyclamix._data.interface import parts_of, template_of
+from pyclamix._data.interface import layout_of, parts_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats
@@ -36,28 +36,26 @@ class Contents(NamedTuple):
     def lines(self, most_categories: int) -> Iterator[str]:
         yield f"Read {self.units:,} units."
         for name, (categories, total, pooled) in self.variables.items():
-            listed = listing(categories, most_categories)
+            line = f"{name}: sum {round(total, 2):,.15g} in {len(categories):,} categories, "
+            line += listing(categories, most_categories)
             if len(categories) > most_categories:
-                listed += f", up to {categories[-1]!r}"
-            line = (
-                f"{name}: sum {round(total, 2):,.15g} in {len(categories):,} categories, {listed}"
-            )
-            yield f"{line}; pooled from {listing(pooled, len(pooled))}." if pooled else f"{line}."
+                line += f", up to {categories[-1]!r}"
+            if pooled:
+                line += f"; pooled from {listing(pooled, len(pooled))}"
+            yield f"{line}."
         yield f"Left out: {'; '.join(map(str, self.omissions)) or 'nothing'}."
 
 
 def _sums(part: SymData) -> Floats:
     """R's files may lack the totals. Their weights are then the nearest thing."""
-    return np.asarray(part.weights if part._totals is None else part._totals).sum(axis=0)
+    totals = part.weights if part._totals is None else part._totals
+    return totals.sum(axis=0)
 
 
 def contents_of(data: AnyData, omissions: Sequence[Omission] = ()) -> Contents:
     sums = np.sum(parts_of(data).collect(_sums), axis=0).tolist()
     slots = {str(one.column): one.slots for one in data.coding._classes} if data.coding else {}
-    variables = {
-        name: Variable(list(categories), total, slots.get(name, ()))
-        for (name, categories), total in zip(
-            template_of(data).categories.items(), sums, strict=True
-        )
-    }
+    variables = {}
+    for (name, categories, _), total in zip(layout_of(data), sums, strict=True):
+        variables[name] = Variable(list(categories), total, slots.get(name, ()))
     return Contents(len(data), variables, omissions)

@@ -7,11 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from pyclamix._data.building.empty_units import settle_empty
-from pyclamix._data.building.from_tables import (
-    build,
-    is_dask,
-    named_tables,
-)
+from pyclamix._data.building.from_tables import build, is_dask, named_tables
 from pyclamix._data.counts import DATA_TYPES
 from pyclamix._data.layout import Alpha, numbered
 from pyclamix._data.symdata import SymData
@@ -59,11 +55,13 @@ def create_symData(
     """
     check_choice("type", type, DATA_TYPES)
     tables = named_tables(datalist)
-    if any(is_dask(table) for table in tables.values()):
+    if any(map(is_dask, tables.values())):
         from pyclamix._data.building.dask_tables import from_dask_tables
 
         return from_dask_tables(tables, type, alpha, weights, drop_empty)  # type: ignore[return-value]
     data, empty = build(tables, type, alpha, weights)
     if not isinstance(datalist, Mapping):
-        data = replace(data, _layout=replace(data._layout, variables=numbered("V", len(tables))))
+        # The same names again, but marked as standing for positions.
+        layout = replace(data._layout, variables=numbered("V", len(tables)))
+        data = replace(data, _layout=layout)
     return settle_empty(data, empty, drop_empty)

@@ -15,6 +15,8 @@ from pyclamix._data.partitioned import PartitionedSymData
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Flags
 
+_MOST_EXAMPLES = 50  # as many as `report_gaps` lists
+
 
 @dataclass
 class _Examples:
@@ -43,24 +45,32 @@ class Outline(NamedTuple):
 
 
 def outlined(data: SymData, empty: Flags) -> tuple[SymData, Outline]:
-    gaps = {name: _Examples(len(at), list(at[:50])) for name, at in find_gaps(data, empty).items()}
+    """A part without its blank units, and its outline."""
+    gaps = {}
+    for name, units in find_gaps(data, empty).items():
+        gaps[name] = _Examples(len(units), list(units[:_MOST_EXAMPLES]))
     kept = without_blank(data, empty)
     return kept, Outline(len(data), len(kept), gaps, take(data, np.arange(0)))
 
 
 def assemble(parts: Any, outlines: list[Outline], drop_empty: bool) -> PartitionedSymData:
     gaps: dict[str | None, _Examples] = {}
-    for name, found in (pair for outline in outlines for pair in outline.gaps.items()):
-        known = gaps.setdefault(name, _Examples(0, []))
-        known.count, known.first = known.count + found.count, (known.first + found.first)[:50]
+    for outline in outlines:
+        for name, found in outline.gaps.items():
+            known = gaps.setdefault(name, _Examples(0, []))
+            known.count += found.count
+            known.first += found.first
     template = max(outlines, key=lambda outline: outline.rows).template
     if rules := template._weight_rules:
         others = [outline.template._weight_rules or {} for outline in outlines if outline.rows]
         if not all(rules[name].like(other[name]) for other in others for name in other):
+            # The weights follow a rule only if they follow the same one in all parts.
             unknown = {name: rule._replace(factors=()) for name, rule in rules.items()}
             template = replace(template, _weight_rules=unknown)
-    report_gaps(gaps, sum(outline.rows for outline in outlines), template.type, drop_empty)
-    return PartitionedSymData(parts, tuple(outline.kept for outline in outlines), template)
+    rows = sum(outline.rows for outline in outlines)
+    report_gaps(gaps, rows, template.type, drop_empty)
+    sizes = tuple(outline.kept for outline in outlines)
+    return PartitionedSymData(parts, sizes, template)
 
 
 def counts_rows(index: pd.Index) -> bool:

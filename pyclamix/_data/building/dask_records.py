@@ -13,7 +13,7 @@ import pandas as pd
 
 from pyclamix._data.building.dask_parts import Outline, assemble, counts_rows, outlined
 from pyclamix._data.building.fit_coding import numbers_of
-from pyclamix._data.building.from_records import count, encode, fit
+from pyclamix._data.building.from_records import Request, count, encode, fit
 from pyclamix._data.coding import Classes, Coding
 from pyclamix._data.dask_shards import DaskShards
 from pyclamix._data.layout import Alpha
@@ -23,22 +23,27 @@ from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.errors import InputError, located
 
-_SIGN = np.uint64(1 << 63)
+_SIGN = np.uint64(1 << 63)  # a float64's sign bit
+_SAMPLE = 100  # unit names that stand for a partition's
 
 
 def _sorted_keys(records: pd.DataFrame, classes: Classes) -> np.ndarray:
     """A variable's numbers as unsigned integers that have the same order."""
-    words = (numbers_of(records, classes) + 0.0).view(np.uint64)
+    numbers = numbers_of(records, classes) + 0.0  # which turns -0 into 0
+    words = numbers.view(np.uint64)
     return np.sort(np.where(words & _SIGN, ~words, words | _SIGN))
 
 
 def _order_statistics(parts: Shards[pd.DataFrame], classes: Classes, ranks: Ints) -> Floats:
     """Exact, without gathering: each round of counting fixes one more byte of the answers."""
-    keys, found = parts.keep(_sorted_keys, classes), np.zeros(len(ranks), np.uint64)
+    keys = parts.keep(_sorted_keys, classes)
+    found = np.zeros(len(ranks), np.uint64)
     for shift in range(56, -1, -8):
-        probes = found[:, None] + (np.arange(256, dtype=np.uint64) << np.uint64(shift))
+        next_bytes = np.arange(256, dtype=np.uint64) << np.uint64(shift)
+        probes = found[:, None] + next_bytes
         below = np.sum(keys.collect(np.searchsorted, probes), axis=0)
-        found = probes[np.arange(len(ranks)), (below <= ranks[:, None]).sum(axis=1) - 1]
+        last_not_above = (below <= ranks[:, None]).sum(axis=1) - 1
+        found = probes[np.arange(len(ranks)), last_not_above]
     return np.where(found & _SIGN, found ^ _SIGN, ~found).view(np.float64)
 
 
@@ -54,8 +59,10 @@ def _survey(records: pd.DataFrame, number: int, coding: Coding) -> _Survey:
         encoded = encode(records, coding)
     sample = np.empty(0)
     if coding.unit and len(records):
-        keys = encoded["u0"].iloc[:: len(records) // 20_000 + 1].sort_values()
-        sample = keys.to_numpy()[np.linspace(0, len(keys) - 1, 100).astype(int)]
+        stride = len(records) // 20_000 + 1  # so that few are sorted
+        keys = encoded["u0"].iloc[::stride].sort_values()
+        evenly_spaced = np.linspace(0, len(keys) - 1, _SAMPLE).astype(int)
+        sample = keys.to_numpy()[evenly_spaced]
     return _Survey(len(records), counts_rows(records.index), sample, encoded.iloc[:0].copy())
 
 
@@ -63,12 +70,14 @@ def _fences(surveys: list[_Survey]) -> np.ndarray:
     """Values of the first unit column that divide the records about evenly."""
     keys = np.concatenate([survey.sample for survey in surveys])
     order = np.argsort(keys, kind="stable")
-    reach = np.cumsum(np.repeat([survey.rows for survey in surveys], 100)[order])
+    weights = np.repeat([survey.rows for survey in surveys], _SAMPLE)
+    reach = np.cumsum(weights[order])
     shares = np.arange(1, len(surveys)) / len(surveys)
     return np.unique(keys[order][np.searchsorted(reach, shares * reach[-1])])
 
 
 def _addressed(records: pd.DataFrame, coding: Coding, offset: int, fences: Any) -> pd.DataFrame:
+    """The encoded records, each with the part that it goes to and its position among all."""
     encoded = encode(records, coding).reset_index(drop=True)
     codes, keys = pd.factorize(encoded["u0"])
     part = np.searchsorted(fences, keys.to_numpy(), side="right")[codes]
@@ -77,7 +86,8 @@ def _addressed(records: pd.DataFrame, coding: Coding, offset: int, fences: Any) 
 
 def _count_shuffled(encoded: pd.DataFrame, coding: Coding, alpha: Alpha) -> tuple[SymData, Outline]:
     # In the records' own order, so that weights add up to the last bit as they do in memory.
-    return outlined(*count(encoded.take(np.argsort(encoded["position"].to_numpy())), coding, alpha))
+    order = np.argsort(encoded["position"].to_numpy())
+    return outlined(*count(encoded.take(order), coding, alpha))
 
 
 def _count_rows(
@@ -89,12 +99,12 @@ def _count_rows(
 
 
 def from_dask_records(
-    records: Any, request: tuple[Any, ...], alpha: Alpha, drop_empty: bool
+    records: Any, request: Request, alpha: Alpha, drop_empty: bool
 ) -> PartitionedSymData:
     if not isinstance(records, dd.DataFrame):
         raise TypeError(f"records must be a DataFrame, not {type(records).__name__}")
     parts: DaskShards[pd.DataFrame] = DaskShards(records.to_delayed())
-    coding = fit(parts, records.columns, _order_statistics, *request)
+    coding = fit(parts, request, _order_statistics)
     surveys = parts.collect(_survey, LocalShards(range(records.npartitions)), coding)
     filled = [part for part, survey in zip(parts.parts, surveys, strict=True) if survey.rows]
     surveys = [survey for survey in surveys if survey.rows]
@@ -110,11 +120,9 @@ def from_dask_records(
     # All records of a unit go to one partition, and the partitions hold rising ranges of units.
     fences = _fences(surveys)
     address = dask.delayed(partial(_addressed, coding=coding, fences=fences))
-    encoded = dd.from_delayed(
-        [address(part, offset=offset) for part, offset in zip(filled, offsets, strict=True)],
-        meta=surveys[0].meta.reset_index(drop=True).assign(part=0, position=0),
-        verify_meta=False,
-    )
+    addressed = [address(part, offset=offset) for part, offset in zip(filled, offsets, strict=True)]
+    meta = surveys[0].meta.reset_index(drop=True).assign(part=0, position=0)
+    encoded = dd.from_delayed(addressed, meta=meta, verify_meta=False)
     if len(fences):
         encoded = encoded.set_index("part", divisions=list(range(len(fences) + 2)))
     else:

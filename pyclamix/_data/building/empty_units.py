@@ -20,7 +20,9 @@ def find_gaps(data: SymData, empty: Flags) -> dict[str | None, pd.Index]:
     if not empty.any():
         return {}
     blank = empty.all(axis=1)
-    masks = {None: blank} | {name: empty[:, v] & ~blank for v, name in enumerate(data.variables)}
+    masks: dict[str | None, Any] = {None: blank}
+    for v, name in enumerate(data.variables):
+        masks[name] = empty[:, v] & ~blank
     return {name: data.units[mask] for name, mask in masks.items() if mask.any()}
 
 
@@ -29,12 +31,12 @@ def report_gaps(gaps: Gaps, units: int, type: str, drop_empty: bool) -> None:
     blank = gaps.get(None, [])
     if len(blank) == units:
         raise InputError("no unit has any counts" if units else "the data has no units")
-    if len(blank) and not drop_empty:
-        raise InputError(
-            f"these units have no counts in any variable: {listing(blank)}",
-            remedy=("pass ", Argument("drop_empty", True), " to leave them out"),
-        )
     if len(blank):
+        if not drop_empty:
+            raise InputError(
+                f"these units have no counts in any variable: {listing(blank)}",
+                remedy=("pass ", Argument("drop_empty", True), " to leave them out"),
+            )
         ledger.left_out("units", len(blank), units, "without counts")
         warn(f"left out {len(blank):,} unit(s) without any counts: {listing(blank, 50)}")
     partly = [f"{name!r} for {listing(found)}" for name, found in gaps.items() if name is not None]

@@ -48,7 +48,8 @@ class Encoding:
     def __str__(self) -> str:
         tests = [f"x<={_r_number(bound)}" for bound in self.bounds] + ["TRUE"]
         rows = (f'  "{a}" = function(x) {b}' for a, b in zip(self.labels, tests, strict=True))
-        classes, name = "list(\n" + ",\n".join(rows) + " )", f"enc{self.name}"
+        classes = "list(\n" + ",\n".join(rows) + " )"
+        name = f"enc{self.name}"
         if re.fullmatch(r"[A-Za-z0-9._]+", name):
             return f"{name} <- {classes}\n"
         return f"assign({_r_string(name)}, {classes})\n"
@@ -58,7 +59,9 @@ def _r_number(value: float) -> str:
     """R can misread a decimal fraction by one bit, but never a hexadecimal one."""
     if np.isinf(value):
         return "Inf" if value > 0 else "-Inf"
-    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else value.hex()
+    if value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return value.hex()
 
 
 def _r_string(text: str) -> str:
@@ -69,7 +72,7 @@ def _r_string(text: str) -> str:
 def _numbers(what: str, values: Any) -> Floats:
     column = pd.Series(values if isinstance(values, pd.Series) else np.ravel(values))
     try:
-        return np.asarray(pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan))
+        return pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must hold numbers: {error}") from None
 
@@ -95,15 +98,18 @@ def makeEnc(var: ArrayLike, name: str, k: int, file: PathLike = "") -> Encoding:
         (0.0, 2.0, 4.0, 6.0, 10.0)
     """
     values = _numbers("var", var)
-    values, k = np.sort(values[~np.isnan(values)]), check_count("k", k, 2)
+    values = np.sort(values[~np.isnan(values)])
+    k = check_count("k", k, 2)
     if len(values) < k - 1:
         raise InputError(f"{k} classes need at least {k - 1} values, but var has {len(values)}")
-    inner = values[len(values) // (k - 1) * np.arange(1, k - 1) - 1]
+    class_size = len(values) // (k - 1)  # the last class also takes the remainder
+    inner = values[class_size * np.arange(1, k - 1) - 1]
     encoding = Encoding(str(name), (0.0, *inner.tolist(), float(values[-1])))
     if file:
         path = Path(file).expanduser()
         earlier = path.read_bytes() if path.is_file() else b""
-        earlier += b"\n" if earlier[-1:] not in (b"", b"\n") else b""
+        if earlier and not earlier.endswith(b"\n"):
+            earlier += b"\n"
         write_atomically(path, earlier + str(encoding).encode("ascii"))
     return encoding
 
@@ -132,6 +138,7 @@ def encodeSO(
     missing = pd.isna(values)
     codes = np.zeros(len(values), np.int64)
     if isinstance(encoding, Encoding):
+        # The first bound, 0, can exceed later ones, whose classes then get nothing.
         reach = np.maximum.accumulate(encoding.bounds)
         codes[~missing] = np.searchsorted(reach, _numbers("x", values[~missing])) + 1
     else:

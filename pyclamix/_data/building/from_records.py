@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pyclamix._data.building.fit_coding import OrderStatistics, fit_classes
 from pyclamix._data.building.from_tables import from_counts
+from pyclamix._data.building.names import as_several
 from pyclamix._data.coding import Coding, Column, as_numbers, column_of, fault
 from pyclamix._data.counts import DATA_TYPES
 from pyclamix._data.layout import Alpha, check_alpha
@@ -25,39 +26,63 @@ from pyclamix._utils.wording import plain
 Columns = Column | Sequence[Column] | None
 
 
-def column_names(given: Columns) -> tuple[Column, ...]:
-    names: Any = [] if given is None else given if pd.api.types.is_list_like(given) else [given]
-    if isinstance(names, pd.Series | np.ndarray) and (len(names) > 50 or hasattr(names, "index")):
-        raise TypeError("unit and weight take the names of columns, not their values")
-    return tuple(plain(name) for name in names)
+class Request(NamedTuple):
+    """The arguments of `aggregate` that make up a coding, with the defaults for its columns."""
+
+    unit: tuple[Column, ...]
+    weight: tuple[Column, ...]
+    others: list[Any]  # the columns that are neither
+    variables: Any
+    missing: Any
+    type: str | None
 
 
-def fit(
-    parts: Shards[pd.DataFrame],
+def request_of(
     columns: pd.Index,
-    order_statistics: OrderStatistics,
     unit: Columns,
     variables: Any,
     weight: Columns,
     missing: Any,
     type: str | None,
-) -> Coding:
+) -> Request:
+    if isinstance(variables, Coding):
+        unit = variables.unit if unit is None else unit
+        weight = variables.weight if weight is None else weight
+    units = column_names(unit)
+    weights = column_names(weight)
+    others = [name for name in columns if name not in units + weights]
+    if variables is None:
+        variables = others
+    return Request(units, weights, others, _by_name(variables), _by_name(missing), type)
+
+
+def column_names(given: Columns) -> tuple[Column, ...]:
+    if given is None:
+        return ()
+    names = as_several(given)
+    # A short array may hold names, but a long one is a column.
+    if isinstance(names, pd.Series) or (isinstance(names, np.ndarray) and len(names) > 50):
+        raise TypeError("unit and weight take the names of columns, not their values")
+    return tuple(map(plain, names))
+
+
+def _by_name(given: Any) -> Any:
+    """A Series that has names as a dict, and anything else as it is."""
+    if isinstance(given, pd.Series) and given.index.inferred_type == "string":
+        return dict(given)
+    return given
+
+
+def fit(parts: Shards[pd.DataFrame], request: Request, order_statistics: OrderStatistics) -> Coding:
+    unit, weight, others, variables, missing, type = request
     if type is not None:
         check_choice("type", type, DATA_TYPES)
     if isinstance(variables, Coding):
         if missing is not None:
             raise InputError("a fitted coding has its own missing-value codes; leave out `missing`")
-        return replace(
-            variables,
-            unit=variables.unit if unit is None else column_names(unit),
-            weight=variables.weight if weight is None else column_names(weight),
-            type=type or variables.type,
-        )
-    units, weights = column_names(unit), column_names(weight)
-    others = [name for name in columns if name not in units + weights]
-    variables = others if variables is None else variables
+        return replace(variables, unit=unit, weight=weight, type=type or variables.type)
     classes = fit_classes(parts, others, variables, missing, order_statistics)
-    return Coding(classes, units, weights, type or "pDist")
+    return Coding(classes, unit, weight, type or "pDist")
 
 
 def encode(records: pd.DataFrame, coding: Coding) -> pd.DataFrame:
@@ -68,8 +93,9 @@ def encode(records: pd.DataFrame, coding: Coding) -> pd.DataFrame:
     columns: dict[str, Any] = {}
     for u, name in enumerate(coding.unit):
         column = column_of(records, name)
-        if column.isna().any():
-            raise fault(column, column.isna().to_numpy(), "is missing, so the record has no unit")
+        gaps = column.isna().to_numpy()
+        if gaps.any():
+            raise fault(column, gaps, "is missing, so the record has no unit")
         if isinstance(column.dtype, pd.CategoricalDtype):
             column = column.astype(column.cat.categories.dtype)
         columns[f"u{u}"] = column.array
@@ -78,9 +104,11 @@ def encode(records: pd.DataFrame, coding: Coding) -> pd.DataFrame:
         for slot, codes in enumerate(slots):
             columns[f"v{v}.{slot}"] = codes.astype(np.int32)
     for name in coding.weight:
-        numbers = as_numbers(column := column_of(records, name))
-        if (bad := ~((numbers >= 0) & (numbers < np.inf))).any():
-            raise fault(column, bad, "is no weight: it is missing, negative or infinite")
+        column = column_of(records, name)
+        numbers = as_numbers(column)
+        valid = (numbers >= 0) & (numbers < np.inf)
+        if not valid.all():
+            raise fault(column, ~valid, "is no weight: it is missing, negative or infinite")
         columns["w"] = columns["w"] * numbers if "w" in columns else numbers
     return pd.DataFrame(columns, index=records.index, copy=False)
 
@@ -89,31 +117,40 @@ def _units(encoded: pd.DataFrame, names: tuple[Column, ...]) -> tuple[Ints, pd.I
     """Each record's unit, from 0, and the units in sorted order."""
     if not names:
         return np.arange(len(encoded)), encoded.index.copy()
-    keys = [pd.factorize(encoded[f"u{u}"], sort=True) for u in range(len(names))]
-    rows, levels = keys[0][0], [level for _, level in keys]
+    keys = (pd.factorize(encoded[f"u{u}"], sort=True) for u in range(len(names)))
+    codes, levels = zip(*keys, strict=True)
+    rows = codes[0]
     if len(names) == 1:
         return rows, pd.Index(levels[0], name=names[0])
-    for codes, level in keys[1:]:
-        rows = pd.factorize(rows * len(level) + codes, sort=True)[0]
-    examples = np.empty(rows.max(initial=-1) + 1, np.int64)
-    examples[rows] = np.arange(len(rows))
-    return rows, pd.MultiIndex(levels, [codes[examples] for codes, _ in keys], names=names)
+    # Numbering anew after each column keeps the combined codes from overflowing.
+    for own, level in zip(codes[1:], levels[1:], strict=True):
+        rows, _ = pd.factorize(rows * len(level) + own, sort=True)
+    record_of_unit = np.empty(rows.max(initial=-1) + 1, np.int64)
+    record_of_unit[rows] = np.arange(len(rows))
+    return rows, pd.MultiIndex(levels, [own[record_of_unit] for own in codes], names=names)
 
 
 def count(encoded: pd.DataFrame, coding: Coding, alpha: Alpha) -> tuple[SymData, Flags]:
     """The SymData of all units in the result of `encode`, and where they have no counts."""
     rows, units = _units(encoded, coding.unit)
-    layout, weights = coding._layout, encoded["w"].to_numpy() if coding.weight else None
-    what = f"a table of {len(units):,} units by {layout.start[-1]:,} categories"
-    check_memory(16 * len(units) * int(layout.start[-1]), what, "use fewer categories, or Dask")
-    counts = np.empty((len(units), layout.start[-1]))
-    for v, (k, columns) in enumerate(zip(layout.sizes, layout.slices, strict=True)):
+    layout = coding._layout
+    weights = encoded["w"].to_numpy() if coding.weight else None
+    n, width = len(units), int(layout.start[-1])
+    what = f"a table of {n:,} units by {width:,} categories"
+    check_memory(16 * n * width, what, "use fewer categories, or Dask")
+    counts = np.empty((n, width))
+    for v, (_, names, columns) in enumerate(layout):
+        k = len(names)
         pooled = len(coding._classes[v].slots)
         for slot in range(pooled or 1):
             codes = encoded[f"v{v}.{slot}"].to_numpy()
-            filled = codes >= 0 if pooled else slice(None)
-            own = None if weights is None else weights[filled]
-            sums = np.bincount((rows * k + codes)[filled], own, len(units) * k).reshape(-1, k)
-            counts[:, columns] = counts[:, columns] + sums if slot else sums
+            filled = codes >= 0 if pooled else slice(None)  # only a slot can be empty
+            cells = (rows * k + codes)[filled]
+            own_weights = None if weights is None else weights[filled]
+            sums = np.bincount(cells, own_weights, n * k).reshape(-1, k)
+            if slot == 0:
+                counts[:, columns] = sums
+            else:
+                counts[:, columns] += sums
     data, empty = from_counts(counts, layout, units, coding.type, check_alpha(alpha, layout))
     return replace(data, coding=coding), empty

@@ -51,7 +51,8 @@ def _two_dimensional(variable: str, table: Any) -> Any:
 def build(tables: dict[str, Any], type: str, alpha: Alpha, weights: Any) -> tuple[SymData, Flags]:
     """The SymData of all rows, and (n, m) where they have no counts."""
     tables = {name: _two_dimensional(name, table) for name, table in tables.items()}
-    layout = Layout(tuple(tables), tuple(map(category_names, tables.values())))
+    categories = tuple(map(category_names, tables.values()))
+    layout = Layout(tuple(tables), categories)
     first = next(iter(tables.values()))
     units = first.index.copy() if isinstance(first, pd.DataFrame) else pd.RangeIndex(len(first))
     counts = np.empty((len(units), layout.start[-1]))
@@ -61,7 +62,9 @@ def build(tables: dict[str, Any], type: str, alpha: Alpha, weights: Any) -> tupl
         counts[:, columns] = checked_numbers(what, table, units, names)
     data, empty = from_counts(counts, layout, units, type, check_alpha(alpha, layout))
     data = replace(data, _rows_in_r=rows_numbered_by_r(first))
-    return (data if weights is None else data.replace(weights=weights)), empty
+    if weights is not None:
+        data = data.replace(weights=weights)
+    return data, empty
 
 
 def from_counts(
@@ -70,5 +73,6 @@ def from_counts(
     """Like `build`, for valid counts, which it overwrites."""
     totals = row_totals(counts, layout)
     check_scale("total", totals, layout, units)
-    values, weights = to_values(counts, totals, layout, type), type_weights(totals, type)
+    values = to_values(counts, totals, layout, type)
+    weights = type_weights(totals, type)
     return SymData(values, weights, layout, units, alpha, type, _totals=totals), totals == 0

@@ -39,9 +39,9 @@ class Ledger:
         for one in self.entries:
             key = one.what, one.why, one.share_of_counts
             if earlier := merged.get(key):
-                one = one._replace(
-                    number=one.number + earlier.number, among=one.among + earlier.among
-                )
+                number = one.number + earlier.number
+                among = one.among + earlier.among
+                one = one._replace(number=number, among=among)
             merged[key] = one
         return list(merged.values())
 
@@ -51,7 +51,8 @@ _OPEN: ContextVar[Ledger] = ContextVar("ledger")
 
 @contextmanager
 def opened() -> Iterator[Ledger]:
-    token = _OPEN.set(ledger := Ledger())
+    ledger = Ledger()
+    token = _OPEN.set(ledger)
     try:
         yield ledger
     finally:

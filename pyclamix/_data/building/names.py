@@ -18,13 +18,20 @@ from pyclamix._utils.errors import warn
 from pyclamix._utils.wording import listing
 
 
+def as_several(given: Any) -> Any:
+    """An argument that takes one name or several, as several."""
+    return given if pd.api.types.is_list_like(given) else [given]
+
+
 def clean(cell: Any) -> str:
     """A cell as text: trimmed, in one Unicode form, and empty if it is missing."""
     if not isinstance(cell, str):
         if isinstance(cell, datetime) and cell is not pd.NaT and cell.time() == time():
             cell = cell.date()
         cell = "" if pd.isna(cell) is True else as_text(cell)
-    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell)
+    return cell.strip()
 
 
 def is_pattern(text: str) -> bool:
@@ -33,14 +40,19 @@ def is_pattern(text: str) -> bool:
 
 def matching(pattern: str, names: Sequence[str]) -> dict[int, str]:
     """The names that * and ? match, with what they stood for. Case counts where it can."""
-    wildcards = (
-        f"({piece.replace('?', '.').replace('*', '.*')})" if is_pattern(piece) else re.escape(piece)
-        for piece in re.split(r"([*?]+)", re.sub(r"\*+", "*", pattern))
-    )
-    expression = "".join(wildcards)
+    pattern = re.sub(r"\*+", "*", pattern)  # a run of stars says no more than one
+    expression = ""
+    for piece in re.split(r"([*?]+)", pattern):
+        if is_pattern(piece):
+            expression += f"({piece.replace('?', '.').replace('*', '.*')})"
+        else:
+            expression += re.escape(piece)
     for flags in (re.DOTALL, re.DOTALL | re.IGNORECASE):
-        matches = {at: re.fullmatch(expression, name, flags) for at, name in enumerate(names)}
-        if found := {at: " ".join(m.groups()).strip() for at, m in matches.items() if m}:
+        found = {}
+        for at, name in enumerate(names):
+            if match := re.fullmatch(expression, name, flags):
+                found[at] = " ".join(match.groups()).strip()
+        if found:
             return found
     return {}
 
@@ -50,7 +62,8 @@ def warn_of_look_alikes(names: Iterable[str], place: str, what: str = "categorie
     for name in names:
         folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
         alike[folded.rstrip(".。") or folded].append(name)
-    if groups := [listing(group) for group in alike.values() if len(group) > 1]:
+    groups = [listing(group) for group in alike.values() if len(group) > 1]
+    if groups:
         warn(
             f"the {what} {'; '.join(groups[:5])} differ only in case, width, spaces or a full "
             "stop, and are counted apart",
@@ -64,7 +77,9 @@ YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
 
 def are_years(names: Sequence[str]) -> bool:
     """Also as in 2020-Q1 or POP2020."""
-    return sum(bool(YEAR.search(name)) for name in names[:100]) > 0.8 * len(names[:100])
+    sample = names[:100]
+    with_year = sum(bool(YEAR.search(name)) for name in sample)
+    return with_year > 0.8 * len(sample)
 
 
 class Band(NamedTuple):
@@ -87,24 +102,27 @@ def band(name: str) -> Band | None:
     """The range that a name such as 5-9, 65 and over or Y_LT5 stands for."""
     for form in _BANDS:
         if match := re.fullmatch(rf"(?P<prefix>.*?)(?<![\d.,]){form}", name.casefold()):
-            ends = {key: text for key, text in match.groupdict().items() if key != "prefix"}
+            ends = match.groupdict()
             low = float(ends.get("low", 0))
-            high = (
-                float(ends["below"]) - 1 if "below" in ends else float(ends.get("high", math.inf))
-            )
+            high = float(ends.get("high", math.inf))
+            if "below" in ends:
+                high = float(ends["below"]) - 1
+            # The US Census parts a name's levels by "!!". The last level belongs to the band.
             prefix = match["prefix"].rpartition("!!")[0] or match["prefix"]
-            return Band(re.sub(r"(selected )?\baged?\b( categories)?|\W", "", prefix), low, high)
+            prefix = re.sub(r"(selected )?\baged?\b( categories)?|\W", "", prefix)
+            return Band(prefix, low, high)
     return None
 
 
 def overlapping(names: Sequence[str]) -> list[tuple[int, int]]:
     """Pairs of bands that share more than an edge."""
-    bands = {at: band(name) for at, name in enumerate(names[:300])}
-    valid = [(at, one) for at, one in bands.items() if one and one.low < one.high]
-    if len(valid) < sum(one is not None for one in bands.values()) - 2:  # scores, or dates
+    # All pairs are compared, so only the first names are looked at.
+    bands = [(at, one) for at, one in enumerate(map(band, names[:300])) if one]
+    rising = [(at, one) for at, one in bands if one.low < one.high]
+    if len(bands) - len(rising) > 2:  # scores, or dates
         return []
-    return [
-        (at, to)
-        for (at, one), (to, other) in combinations(valid, 2)
-        if one.prefix == other.prefix and max(one.low, other.low) < min(one.high, other.high)
-    ]
+    pairs = []
+    for (at, one), (to, other) in combinations(rising, 2):
+        if one.prefix == other.prefix and one.low < other.high and other.low < one.high:
+            pairs.append((at, to))
+    return pairs

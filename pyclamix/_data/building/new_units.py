@@ -40,7 +40,9 @@ def like_fitted(new: Any, leaders: SymData, raw: bool) -> AnyData:
                 "aggregate; pass a SymData, or tables by variable name"
             )
         new = aggregate(new, variables=leaders.coding)
-    elif isinstance(new := as_units(new), Mapping | list | tuple):
+    else:
+        new = as_units(new)
+    if isinstance(new, Mapping | list | tuple):
         new = create_symData(new, type)
     data = check_data(new)
     given = template_of(data)
@@ -57,21 +59,23 @@ def like_fitted(new: Any, leaders: SymData, raw: bool) -> AnyData:
 
 
 def _like(data: SymData, fitted: SymData, raw: bool) -> SymData:
-    data, type = conformed(data, fitted, "the new data"), made_as(fitted)
-    if (totals := data._totals) is None or data._of_clusters:
+    data = conformed(data, fitted, "the new data")
+    type = made_as(fitted)
+    totals = data._totals
+    if totals is None or data._of_clusters:
         return data
     if raw and (made_as(data) in FREQUENCY_TYPES) != (type in FREQUENCY_TYPES):
         values = to_values(counts_of(data), totals, data._layout, type)
         data = replace(data, values=values, type=type, _former_type=None)
     if data._weight_rules or not np.array_equal(data.weights, weights_by_type(data)):
         return data  # it brings weights of its own
-    weights = type_weights(totals, type)
-    data, rules = replace(data, weights=weights), fitted._weight_rules
+    data = replace(data, weights=type_weights(totals, type))
+    rules = fitted._weight_rules
     if not rules or not all(rule.factors for rule in rules.values()):
         return data
-    tables = {
-        name: np.outer(totals[:, v] if rule.on_totals else np.ones(len(data)), rule.factors)
-        for v, name in enumerate(data.variables)
-        for rule in [rules[name]]
-    }
+    tables = {}
+    for v, name in enumerate(data.variables):
+        rule = rules[name]
+        by_unit = totals[:, v] if rule.on_totals else np.ones(len(data))
+        tables[name] = np.outer(by_unit, rule.factors)
     return data.replace(weights=tables)

@@ -6,9 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-import pandas as pd
-
-from pyclamix._data.building.names import clean, is_pattern, matching
+from pyclamix._data.building.names import as_several, clean, is_pattern, matching
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing
 
@@ -37,7 +35,9 @@ class Titles:
         return [at for at in range(len(self.header)) if at not in self.derived]
 
     def position(self, at: int) -> str:
-        return f"#{(self.positions[at] if at < len(self.positions) else at) + 1}"
+        if at < len(self.positions):
+            at = self.positions[at]
+        return f"#{at + 1}"
 
     def address(self, at: int) -> str:
         """What `column` takes to find this one: its name, if that is its own, or its position."""
@@ -53,7 +53,8 @@ class Titles:
     def find(self, name: str) -> list[int]:
         """The columns of this name; else the one at a position such as #3, or spelt nearly so."""
         name = clean(name)
-        if exact := [at for at, title in enumerate(self.header) if title == name]:
+        exact = [at for at, title in enumerate(self.header) if title == name]
+        if exact:
             return exact
         if name.startswith("#"):
             return [at for at in self.own if self.position(at) == name]
@@ -89,13 +90,13 @@ class Titles:
         Unless a column is called so, "a:b" is a run, "a*" and "a?" are patterns, and "a,b" a list.
         """
         if not isinstance(names, str):
-            names = names if pd.api.types.is_list_like(names) else [clean(names)]
-            return [found for name in names for found in self.choose(clean(name))]
+            return [found for name in as_several(names) for found in self.choose(clean(name))]
         if self.find(names):
             return [(self.column(names), None)]
         if run := self._run(names):
             return [(at, None) for at in run]
-        if is_pattern(names) and (matched := matching(clean(names), self.header)):
+        matched = matching(clean(names), self.header) if is_pattern(names) else {}
+        if matched:
             return [(at, text) for at, text in matched.items() if at not in self.derived]
         if "," in names:
             return self.choose(names.split(","))
@@ -105,9 +106,11 @@ class Titles:
     def _run(self, names: str) -> range:
         """Names may hold colons too, so each colon is tried."""
         for colon in re.finditer(":", names):
-            first, last = names[: colon.start()], names[colon.end() :]
+            first = names[: colon.start()]
+            last = names[colon.end() :]
             if self.find(first) and self.find(last):
-                if self.column(first) > self.column(last):
+                start, end = self.column(first), self.column(last)
+                if start > end:
                     raise InputError(f"{self.source}: column {first!r} comes after {last!r}")
-                return range(self.column(first), self.column(last) + 1)
+                return range(start, end + 1)
         return range(0)
