@@ -26,7 +26,7 @@ def resolution(numbers: Floats) -> float:
         whole = scaled.round()
         if np.allclose(scaled, whole, rtol=1e-13, atol=0) and whole.max() < 2**53:
             return float(np.gcd.reduce(whole.astype(np.int64))) / 10**digits
-    return 1e-9 * float(np.median(numbers))
+    return 1e-9 * float(np.median(numbers))  # not rounded, but a step must be positive
 
 
 def _without_gaps(values: Floats) -> Floats:
@@ -41,7 +41,8 @@ class Rows:
     """Rows of counts, in which NaN is a gap."""
 
     def __init__(self, values: Floats) -> None:
-        self.values, self.sizes = values, values.sum(axis=1)
+        self.values = values
+        self.sizes = values.sum(axis=1)
         if np.isnan(self.sizes).any():
             self.values = _without_gaps(values)
             self.sizes = self.values.sum(axis=1)
@@ -50,13 +51,14 @@ class Rows:
         positive = sample[sample > 0] if sample.any() else np.ones(1)
         self.step = resolution(positive)
         # Where the same few numbers recur, as the weights of a survey do, a match proves little.
-        times = np.unique(positive, return_counts=True)[1]
+        _, times = np.unique(positive, return_counts=True)
         recurrence = (times * (times - 1)).sum() / len(positive) ** 2
         self._most_bits_per_cell = -math.log2(max(recurrence, 2**-50))
 
-    def most_rounding(self, parts: Ints | int) -> Floats:
+    def most_rounding(self, parts: Ints | int) -> Floats | float:
         """How far rounding can move a total from so many parts."""
-        return self.step * (np.asarray(parts) + 1.001) / 2
+        # Half a step for each part and for the total, and a little for floating-point error.
+        return self.step * (parts + 1.001) / 2
 
     def _add_up(self, total: Floats, parts: Floats) -> bool:
         errors = np.abs(total - parts.sum(axis=0))
@@ -74,24 +76,28 @@ class Rows:
 
         Rows that were `chosen` to be as large as the total get less credit for being so.
         """
-        off = abs(total.sum() - self.sizes[rows].sum())
-        if off > NEAR * total.sum() + self.most_rounding(len(rows)) * len(total):
+        size = total.sum()
+        off = abs(size - self.sizes[rows].sum())
+        rounding = self.most_rounding(len(rows))
+        if off > NEAR * size + rounding * len(total):
             return -math.inf  # known without copying the rows
         parts = self.values[rows]
         if not self._add_up(total, parts):
             return -math.inf
-        by_chance = total.sum() / (len(rows) if chosen else 1)
+        by_chance = size / len(rows) if chosen else size  # how far off the sizes could have been
         bits_of_size = max(math.log2(by_chance / (2 * off + self.step)), 0)
         bits = bits_of_size + self._bits_of_shape(total, parts)
         bits = min(bits, np.count_nonzero(total) * self._most_bits_per_cell)
         # Parts fall short of a total that has unknown cases. If they exceed it as far as sampling
         # would, they only have the same share, as AA and aa together have that of Aa.
-        excess = (parts.sum(axis=0) - total - self.most_rounding(len(rows))).clip(0)
-        if (excess**2).sum() > 0.01 * total.sum():
+        excess = (parts.sum(axis=0) - total - rounding).clip(0)
+        if (excess**2).sum() > 0.01 * size:
             return min(bits, _FOR_LIKE_SHARES)
+        if chosen:
+            return bits
         # Ordinary tables seldom have a row that dwarfs all others.
-        dwarfing = total.sum() / (2 * self.sizes[rows].max())
-        return bits if chosen else bits + 3 * math.log2(max(dwarfing, 1))
+        dwarfing = size / (2 * self.sizes[rows].max())
+        return bits + 3 * math.log2(max(dwarfing, 1))
 
     def _bits_of_shape(self, total: Floats, parts: Floats) -> float:
         """How much closer the total is to the parts' sum than these are to one another.
@@ -102,8 +108,10 @@ class Rows:
         cells = np.argsort(-total)[: min(np.count_nonzero(total), _MOST_CELLS)]
         in_proportion = np.outer(parts.sum(axis=1), sums[cells] / sums.sum())
         straying = ((parts[:, cells] - in_proportion) ** 2).sum(axis=0)
-        errors = (total - sums)[cells] ** 2 + self.step**2 / 12
-        ratio = (errors / total[cells]).sum() / ((straying / total[cells]).sum() + 1e-300)
+        rounding_variance = self.step**2 / 12  # of an error that is uniform over one step
+        errors = (total - sums)[cells] ** 2 + rounding_variance
+        scale = total[cells]
+        ratio = (errors / scale).sum() / ((straying / scale).sum() + 1e-300)
         if not ratio < 1:
             return 0.0
         # One cell is spent on the size. Neighbouring cells vary together, so many count as few.
@@ -113,5 +121,6 @@ class Rows:
         if np.abs(total - sums).max() > self.step / 2:
             return bits
         # An exact sum also beats the rounding, or the last digit, of each cell on its own.
-        noise = np.minimum(straying / self.step**2, np.count_nonzero(parts[:, cells], axis=0) / 12)
+        filled = np.count_nonzero(parts[:, cells], axis=0)
+        noise = np.minimum(straying / self.step**2, filled / 12)
         return max(bits, np.log2(1 + 2 * math.pi * noise).sum() / 2)

@@ -24,7 +24,8 @@ _WORDS = (
 CALLED_TOTAL = re.compile(
     rf"(?i).*(\b|_)(sub)?totals?(\b|_).*|world|both sexes|all( ages)?|{_WORDS}"
 )
-_MANY, _FIRST = 20_000, 2000  # rows
+_MANY = 20_000  # rows, from which the first ones are searched on their own beforehand
+_FIRST = 2000
 _FOR_A_DOUBT = 9  # bits
 _NEGLIGIBLE = 1e-4  # of the largest row
 
@@ -52,7 +53,6 @@ def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> T
         first = find_totals(values[:_FIRST], names[:_FIRST])
         if not first.proven:
             return first
-    names = list(names)
     called_total = np.array([bool(CALLED_TOTAL.fullmatch(name)) for name in names])
     called_total &= called_total.mean() <= 0.5  # a word that most names have says nothing
     hierarchy = Hierarchy(rows, names, called_total)
@@ -65,30 +65,33 @@ def find_totals(values: Floats, names: Sequence[str], hints: Hints = tuple) -> T
 
 
 def _doubts(hierarchy: Hierarchy, orders: list[Ints]) -> tuple[Flags, Flags]:
-    rows, finest, is_total = hierarchy.rows, hierarchy.finest(), hierarchy.is_total
+    """The rows that are `suspected`, and those that are `outside`, as in `Totals`."""
+    rows, is_total = hierarchy.rows, hierarchy.is_total
+    finest = hierarchy.finest()
     uncounted = (rows.sizes > 0) & ~is_total & (hierarchy.counted_in < 0)
-    suspected, outside = hierarchy.is_suspected & uncounted, uncounted & is_total.any()
+    suspected = uncounted & hierarchy.is_suspected
+    outside = uncounted & is_total.any()
     largest = int(rows.sizes.argmax())
     sequences = [hierarchy.finest(order) for order in orders]
     division = max(runs_adding_up(rows, sequences, largest), key=len, default=finest[:0])
     if not is_total[largest]:
-        suspected[largest] |= len(division) > 0 or _may_hold(
-            rows, largest, finest[finest != largest]
-        )
+        rest = finest[finest != largest]
+        suspected[largest] |= len(division) > 0 or _may_hold(rows, largest, rest)
     elif (hierarchy.counted_in[division] != largest).any():
         # It is divided a second time, as by age and not only by sex.
         outside[finest] = ~np.isin(finest, division)
-    return suspected, outside & ~suspected & (rows.sizes > _NEGLIGIBLE * rows.sizes[largest])
+    matters = rows.sizes > _NEGLIGIBLE * rows.sizes[largest]
+    return suspected, outside & ~suspected & matters
 
 
-def _other_orders(names: list[str], hints: Hints, sizes: Floats) -> Iterator[Ints]:
+def _other_orders(names: Sequence[str], hints: Hints, sizes: Floats) -> Iterator[Ints]:
     """Rows that share a code come together, the largest first."""
     keys: list[Any] = [names, *hints()]
     if len(names) <= 1000:
         keys.append([re.split(r"[\W_]", name)[-1] for name in names])  # as in 0-4_MALE
         keys.append([one.low if (one := band(name)) else math.inf for name in names])
     for key in keys:
-        codes = pd.factorize(np.asarray(key, dtype=object), sort=True)[0]
+        codes, _ = pd.factorize(np.asarray(key, dtype=object), sort=True)
         yield np.lexsort((-sizes, codes))
 
 

@@ -21,7 +21,7 @@ from pyclamix._utils.arrays import Flags, Ints
 
 _FOR_A_WHOLE_TABLE = 14  # bits, for one sum or several that together account for all rows
 _FOR_A_LONE_SUM = 20  # bits, beyond those that make up for the number of guesses
-_FOR_ONE_OF_SEVERAL = 5
+_FOR_ONE_OF_SEVERAL = 5  # bits, for each of several sums that vouch for one another
 _MOST_LEVELS = 4
 _MOST_MISSES = 50  # among the largest rows, after which the smaller ones are not tested
 
@@ -32,7 +32,9 @@ class Hierarchy:
     """The totals that are proven so far, and the rows that each one counts."""
 
     def __init__(self, rows: Rows, names: Sequence[str], called_total: Flags) -> None:
-        self.rows, self._names, self._called_total = rows, names, called_total
+        self.rows = rows
+        self._names = names
+        self._called_total = called_total
         self.is_total = np.zeros(len(rows.sizes), bool)
         self.is_suspected = called_total.copy()  # or it adds up, with too little evidence
         self.counted_in = np.full(len(rows.sizes), -1)  # each row's last proven total
@@ -49,7 +51,8 @@ class Hierarchy:
         self._lead += 1 if total < parts[0] else -1
 
     def _bits(self, total: int, parts: Ints, *, chosen: bool = True) -> float:
-        above, values = self.counted_in[total], self.rows.values
+        values = self.rows.values
+        above = self.counted_in[total]
         if above >= 0 and above in self.counted_in[parts]:
             return -math.inf  # a proven total counts them side by side
         if len(parts) == 1:
@@ -74,12 +77,12 @@ class Hierarchy:
     def _try_beside(self, order: Ints) -> None:
         """Totals right before or after their parts. Each round uncovers the next level up."""
         known = -1
-        while known < (known := self.is_total.sum()):
+        while known < self.is_total.sum():
+            known = self.is_total.sum()
             for direction in (order, order[::-1]):
                 sequence = self.finest(direction)
-                ends = runs.possible_runs(
-                    self.rows, sequence, sequence, np.arange(len(sequence)) + 1
-                )
+                starts = np.arange(len(sequence)) + 1  # each row's parts would begin right after it
+                ends = runs.possible_runs(self.rows, sequence, sequence, starts)
                 self._accept_together(self._outline(sequence, ends))
                 self._try_each(sequence, ends)
 
@@ -94,7 +97,8 @@ class Hierarchy:
         for start in sorted(ends, reverse=True):
             at = start - 1
             # Rounding hides whether a small row at the edge is a part.
-            for end in best.keys() & range(max(ends[start] - 2, start + 1), ends[start] + 4):
+            near_ends = range(max(ends[start] - 2, start + 1), ends[start] + 4)
+            for end in best.keys() & near_ends:
                 bits = self._bits(sequence[at], sequence[start:end]) - _FOR_ONE_OF_SEVERAL
                 outline = (best[end][0] + bits, at, end)
                 # Larger rows just before it may be higher totals, for a later round.
@@ -108,14 +112,18 @@ class Hierarchy:
             yield sequence[at], sequence[at + 1 : end]
 
     def _try_each(self, sequence: Ints, ends: dict[int, int]) -> None:
-        enough, misses = _FOR_A_LONE_SUM + math.log2(len(sequence)), 0
+        enough = _FOR_A_LONE_SUM + math.log2(len(sequence))
+        misses = 0
         for start in sorted(ends, key=lambda start: -self.rows.sizes[sequence[start - 1]]):
-            total, parts = sequence[start - 1], sequence[start : ends[start]]
+            total = sequence[start - 1]
+            parts = sequence[start : ends[start]]
             if self.is_total[total] or self.is_total[parts].any():
                 continue  # the next round will guess without them
             if self._bits(total, parts) >= enough:
                 self._accept(total, parts)
-            elif (misses := misses + 1) > _MOST_MISSES + self.is_total.sum():
+                continue
+            misses += 1
+            if misses > _MOST_MISSES + self.is_total.sum():
                 return
 
     def _try_levels(self) -> None:
@@ -123,6 +131,7 @@ class Hierarchy:
         for direction, levels in product((1, -1), range(_MOST_LEVELS, 1, -1)):
             sequence = self.finest()[::direction]
             reach = runs.running_sums(self.rows.sizes[sequence])
+            # Each level holds all cases once, so the block of totals holds its share of the sum.
             count = int(runs.nearest(reach, reach[-1] / levels))
             edges = runs.nearest(reach, reach[count] + reach[: count + 1])
             if edges[-1] > 2 * count:
@@ -140,11 +149,12 @@ class Hierarchy:
         # Codes that begin those of the parts, as 09 does 0980, are evidence too.
         if len(tested) > 2 and all(self._shares_code(total, parts) for total, parts, _ in tested):
             tested = [(total, parts, bits + _FOR_ONE_OF_SEVERAL) for total, parts, bits in tested]
-        together = sum(bits for _, _, bits in tested) - _FOR_A_WHOLE_TABLE
-        for total, parts, bits in tested if len(tested) > 1 and together >= 0 else []:
-            self.is_suspected[total] = True
-            if min(bits, together / len(tested)) >= _FOR_ONE_OF_SEVERAL:
-                self._accept(total, parts)
+        to_spare = sum(bits for _, _, bits in tested) - _FOR_A_WHOLE_TABLE
+        if len(tested) > 1 and to_spare >= 0:
+            for total, parts, bits in tested:
+                self.is_suspected[total] = True
+                if min(bits, to_spare / len(tested)) >= _FOR_ONE_OF_SEVERAL:
+                    self._accept(total, parts)
 
     def _shares_code(self, total: int, parts: Ints) -> bool:
         code, own = (self._names[row].partition(" ")[0] for row in (total, parts[0]))
@@ -156,20 +166,20 @@ class Hierarchy:
         Equal rows alone are no totals, so this holds only in a table that has others.
         """
         # Of equal rows, the one that stands where the parts do comes first, and is kept.
-        finest = self.finest()[:: -1 if self._lead >= 0 else 1]
+        direction = -1 if self._lead >= 0 else 1
+        finest = self.finest()[::direction]
         # Small counts are often equal, and so are neighbours in a smooth table.
         bits = np.log2(np.maximum(self.rows.values[finest] / (20 * self.rows.step), 1)).sum(axis=1)
-        finest = finest[
-            (bits >= _FOR_A_WHOLE_TABLE) & pd.Index(self.rows.sizes[finest]).duplicated(False)
-        ]
-        first_of: dict[bytes, Ints] = {}
+        size_recurs = pd.Index(self.rows.sizes[finest]).duplicated(keep=False)
+        first_of: dict[bytes, int] = {}
         repeats = []
-        for row in finest:
-            twin = first_of.setdefault(self.rows.values[row].tobytes(), np.array([row]))
+        for row in finest[(bits >= _FOR_A_WHOLE_TABLE) & size_recurs]:
+            twin = first_of.setdefault(self.rows.values[row].tobytes(), row)
             # If proven totals count both, they are two districts that happen to be equal.
-            if twin[0] != row and min(self.counted_in[[row, *twin]]) < 0:
+            if twin != row and min(self.counted_in[[row, twin]]) < 0:
                 repeats.append(row)
-                self.is_total[row], self.counted_in[twin] = True, row
+                self.is_total[row] = True
+                self.counted_in[twin] = row
         if repeats:
             self.search(orders)
             self.is_total[repeats] = self.is_total.sum() > len(repeats)

@@ -12,8 +12,10 @@ from pyclamix._data.coding import Column, as_text, column_of
 from pyclamix._data.totals.report import total_columns, total_rows
 from pyclamix._utils.arrays import Flags, Floats, Ints
 
+# Limits on the time and memory of the search. Each column's values make a table by unit.
 MOST_OTHER_COLUMNS = 30
-_MOST_VALUES, _MOST_CELLS = 1000, 3e7
+_MOST_VALUES = 1000
+_MOST_CELLS = 3e7
 
 
 def as_weights(records: pd.DataFrame, name: Column) -> Floats:
@@ -32,7 +34,8 @@ def _units(records: pd.DataFrame, unit: Sequence[Column]) -> Ints:
 def _may_be_counts(records: pd.DataFrame, unit: Sequence[Column], weight: Sequence[Column]) -> bool:
     """Judged by the first units: counts vary within a unit, as most survey weights do not."""
     first = column_of(records, unit[0])
-    sample = records[first.isin(first.iloc[:5000].unique()[:100]).to_numpy()]
+    first_names = first.iloc[:5000].unique()[:100]
+    sample = records[first.isin(first_names).to_numpy()]
     units = _units(sample, unit)
     sizes = np.bincount(units)
     # The search would slow a large survey down, whose households have few and uneven rows.
@@ -50,40 +53,43 @@ def total_records(
     choice: str,
 ) -> Flags:
     """The records to drop: those of a total among a column's values before binning, or units."""
-    totals, drop = np.zeros(len(records), bool), choice == "drop"
+    totals = np.zeros(len(records), bool)
+    drop = choice == "drop"
     if choice == "keep" or not unit or not _may_be_counts(records, unit, weight):
         return totals
     units = _units(records, unit)
     weights = np.prod([as_weights(records, name) for name in weight], axis=0)
-    count, first_records = units.max() + 1, np.unique(units, return_index=True)[1]
-    others = records.columns.drop_duplicates(keep=False).difference(
-        [*unit, *variables, *weight], sort=False
-    )
-    others = list(others) if len(others) <= MOST_OTHER_COLUMNS else []
+    count = units.max() + 1
+    others = _other_columns(records, [*unit, *variables, *weight])
 
     def table(codes: Ints, size: int) -> Floats:
+        """Units by values, without the records that are known to be totals."""
         sums = np.bincount(units * size + codes, np.where(totals, 0, weights), count * size)
         return np.asarray(sums, float).reshape(count, size)
 
     # Other columns come first: "Total votes" is a candidate, but shares its party with write-ins.
-    coded, small = {}, min(_MOST_VALUES, _MOST_CELLS / count)
+    coded = {}
+    most_values = min(_MOST_VALUES, _MOST_CELLS / count)
     for name in [*others, *variables]:
         try:
             codes, values = pd.factorize(column_of(records, name), use_na_sentinel=False)
         except TypeError:  # lists or the like
             continue
-        if len(values) <= small:
+        if len(values) <= most_values:
             names = ["NA" if pd.isna(value) is True else as_text(value) for value in values]
-            sample = table(codes, len(values))[:: count // 2000 + 1]
-            place = f"column {name!r}"
-            totals |= total_columns([sample], names, what="value", place=place, drop=drop)[codes]
+            sample = table(codes, len(values))[:: count // 2000 + 1]  # at most 2,000 units
+            found = total_columns(
+                [sample], names, what="value", place=f"column {name!r}", drop=drop
+            )
+            totals |= found[codes]
             coded[name] = codes, len(values)
-    if tables := [table(*coded[name]) for name in variables if name in coded]:
-        keys = (map(as_text, column_of(records, name).iloc[first_records]) for name in unit)
+    tables = [table(*coded[name]) for name in variables if name in coded]
+    if tables:
+        _, firsts = np.unique(units, return_index=True)  # each unit's first record
         found = total_rows(
             np.hstack(tables),
-            [" ".join(key) for key in zip(*keys, strict=True)],
-            lambda: (records[name].iloc[first_records].astype(str) for name in others[:8]),
+            _unit_names(records, unit, firsts),
+            lambda: (records[name].iloc[firsts].astype(str) for name in others[:8]),
             what="unit",
             place=None,
             drop=drop,
@@ -94,3 +100,14 @@ def total_records(
         share = weights[totals].sum() / weights.sum()
         ledger.left_out("records", totals.sum(), len(totals), "as totals", share)
     return totals
+
+
+def _other_columns(records: pd.DataFrame, used: list[Column]) -> list[Column]:
+    """The unused columns that have a name of their own; none if they are too many."""
+    others = records.columns.drop_duplicates(keep=False).difference(used, sort=False)
+    return list(others) if len(others) <= MOST_OTHER_COLUMNS else []
+
+
+def _unit_names(records: pd.DataFrame, unit: Sequence[Column], rows: Ints) -> list[str]:
+    columns = (map(as_text, column_of(records, name).iloc[rows]) for name in unit)
+    return list(map(" ".join, zip(*columns, strict=True)))

@@ -40,9 +40,8 @@ def total_rows(
         warn(f"left out {the(proven)}, which others add up to", place=place)
     elif proven:
         reason = f"{look_like_totals(proven)} of others, so the same cases are counted twice"
-        warn(
-            reason, place=place, remedy=("keep the finest level with ", Argument("totals", "drop"))
-        )
+        remedy = "keep the finest level with ", Argument("totals", "drop")
+        warn(reason, place=place, remedy=remedy)
     if suspected:
         reason = f"{look_like_totals(suspected)}, but that is not proven: kept"
         warn(reason, place=place, remedy=_LEAVE_OUT)
@@ -57,8 +56,10 @@ def total_columns(
     tables: Sequence[Floats], names: Sequence[str], *, what: str, place: str | None, drop: bool
 ) -> Flags:
     """Likewise for the columns that some tables share. Bands that overlap get a warning too."""
-    is_total = total_rows(np.concatenate(tables).T.copy(), names, what=what, place=place, drop=drop)
-    if pairs := [pair for pair in overlapping(names) if not is_total[list(pair)].any()]:
+    as_rows = np.concatenate(tables).T.copy()
+    is_total = total_rows(as_rows, names, what=what, place=place, drop=drop)
+    pairs = [pair for pair in overlapping(names) if not is_total[list(pair)].any()]
+    if pairs:
         examples = "; ".join(f"{names[one]!r} and {names[other]!r}" for one, other in pairs[:5])
         reason = f"these bands overlap, so some cases are counted twice: {examples}"
         warn(reason, place=place, remedy=_LEAVE_OUT)

@@ -7,7 +7,7 @@ import numpy as np
 from pyclamix._data.totals.evidence import NEAR, Rows
 from pyclamix._utils.arrays import Floats, Ints
 
-_CHECKED_CELLS = 12
+_CHECKED_CELLS = 12  # the largest ones, by which runs are ruled out
 _MOST_ROWS = 20_000  # to add up for one sequence, in all its runs
 _FOR_A_RUN = 24  # bits
 
@@ -33,9 +33,11 @@ def possible_runs(rows: Rows, sequence: Ints, totals: Ints, starts: Ints) -> dic
     for cell in rows.largest_cells[:_CHECKED_CELLS]:
         if not len(left):
             break
-        reach, total = running_sums(rows.values[sequence, cell]), rows.values[totals[left], cell]
+        reach = running_sums(rows.values[sequence, cell])
+        total = rows.values[totals[left], cell]
         errors = np.abs(reach[ends[left]] - reach[starts[left]] - total)
-        left = left[errors <= rows.most_rounding(ends[left] - starts[left]) + 4 * NEAR * total]
+        rounding = rows.most_rounding(ends[left] - starts[left])
+        left = left[errors <= rounding + 4 * NEAR * total]
     return dict(zip(starts[left].tolist(), ends[left].tolist(), strict=True))
 
 
@@ -47,10 +49,9 @@ def runs_adding_up(rows: Rows, sequences: list[Ints], total: int) -> list[Ints]:
         ends = possible_runs(rows, others, np.full(len(others), total), np.arange(len(others)))
         possible = [others[start:end] for start, end in ends.items() if end - start > 1]
         runs += possible[: 1 + _MOST_ROWS // len(rows.sizes)]
-    bits = [rows.bits(rows.values[total], run, chosen=True) for run in runs]
-    best = np.zeros(len(rows.sizes))
-    for run, own in zip(runs, bits, strict=True):
-        best[run] = np.maximum(best[run], own)
+    tested = [(run, rows.bits(rows.values[total], run, chosen=True)) for run in runs]
+    best = np.zeros(len(rows.sizes))  # the most bits of a run that holds each row
+    for run, bits in tested:
+        best[run] = np.maximum(best[run], bits)
     # A sum that is only near is a coincidence, if some of its rows are in an exact one.
-    pairs = zip(runs, bits, strict=True)
-    return [run for run, own in pairs if own >= max(_FOR_A_RUN, 0.8 * best[run].max())]
+    return [run for run, bits in tested if bits >= max(_FOR_A_RUN, 0.8 * best[run].max())]
