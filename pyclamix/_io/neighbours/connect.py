@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Sequence, Sized
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,16 @@ _ON_NUMBERS = (
     "if it counts rows, put the units' names in place of its numbers. In Python, find_neighbours "
     "takes match='position' for a source with just the data's rows, or match='name' for true ids"
 )
+
+
+class _Pooled(NamedTuple):
+    """What all the sources say about the units."""
+
+    graph: Graph
+    listed: Flags  # the units that some source names
+    unknown: list[Any]  # the names that the data lacks
+    doubts: list[str]  # why numbers may have been matched wrongly
+    polygons: shapes.Shapes | None
 
 
 def find_neighbours(
@@ -72,9 +82,10 @@ def find_neighbours(
         check_choice("match", match, ("name", "position"))
     if not sources:
         raise InputError("find_neighbours needs a source of neighbours after the data")
-    pairs = connect(units, sources, link_islands, contiguity, key, match).pairs
-    ends = (units[side].to_flat_index() for side in pairs.T)
-    table = pd.DataFrame(dict(zip(("unit", "neighbour"), ends, strict=True)))
+    pooled = _pool(units, sources, contiguity, key, match)
+    one, other = _connect(units, pooled, link_islands).pairs.T
+    names = units.to_flat_index()
+    table = pd.DataFrame({"unit": names[one], "neighbour": names[other]})
     table.attrs[forms.NAMED] = True
     return table
 
@@ -84,63 +95,76 @@ def graph_for(data: SymData, neighbours: Any, rules: str) -> Graph:
     if rules == "clamix":
         remedy = "pass ", Argument("rules", "paper")
         raise InputError("clamix has no neighbours, so it has no rules for them", remedy=remedy)
-    return connect(data.units, [neighbours])
+    return _connect(data.units, _pool(data.units, [neighbours]))
 
 
-def connect(
+def _pool(
     units: pd.Index,
     sources: Sequence[Any],
-    link_islands: bool = False,
     contiguity: str = "queen",
     key: str | None = None,
     match: str | None = None,
-) -> Graph:
-    pairs, polygons, doubts, numbered = [], None, [], False
-    unknown: list[Any] = []
+) -> _Pooled:
+    pairs = []
     listed = np.zeros(len(units), bool)
+    unknown: list[Any] = []
+    doubts = []
+    polygons = None
+    numbered = False  # whether some source can be matched by position
     for source in sources:
         if shapes.are_shapes(source):
             polygons = shapes.match(source, units, key, match)
-            network, unit = shapes.touching(polygons, contiguity), polygons.unit
+            network = shapes.touching(polygons, contiguity)
+            unit = polygons.unit
+            numbered = True
         else:
             network = _network(source, units)
             unit, doubt = numbering.units_of(network, units, match)
-            doubts += [doubt] if doubt else []
+            if doubt:
+                doubts.append(doubt)
             numbered |= numbering.by_position(network, len(units)) is not None
         listed[unit[unit >= 0]] = True
-        unknown += [] if network.names is None else network.names[unit < 0].tolist()
+        if network.names is not None:
+            unknown += network.names[unit < 0].tolist()
         ends = unit[network.pairs]
         pairs.append(ends[np.minimum(*ends.T) >= 0])
-    if match == "position" and not numbered and polygons is None:
+    if match == "position" and not numbered:
         reason = f"is 'position', but no source numbers all {len(units):,} units from 0 or 1"
         raise InputError(reason, parameter="match")
-    graph, unknown = Graph.of(len(units), np.vstack(pairs)), list(dict.fromkeys(unknown))
+    graph = Graph.of(len(units), np.vstack(pairs))
+    return _Pooled(graph, listed, list(dict.fromkeys(unknown)), doubts, polygons)
 
-    links = np.empty((0, 2), np.int64)
+
+def _connect(units: pd.Index, pooled: _Pooled, link_islands: bool = False) -> Graph:
+    graph, _, unknown, doubts, polygons = pooled
+    links: Any = []
     if link_islands:
         if polygons is None:
             raise InputError("needs polygons, to tell what is nearest", parameter="link_islands")
-        graph = graph.with_pairs(links := shapes.links(graph, polygons))
-    if parts := graph.separate_parts():
+        links = shapes.links(graph, polygons)
+        graph = graph.with_pairs(links)
+    parts = graph.separate_parts()
+    if parts:
         if not len(graph.pairs):  # then no part is the mainland
             parts = list(np.arange(len(units))[:, None])
-        raise _unconnected(parts, listed, units, unknown, polygons is not None, doubts)
+        raise _unconnected(units, pooled, parts)
     for doubt in doubts:
-        reason = f"was matched by name, perhaps wrongly. {doubt}"
-        warn(reason, parameter="neighbours", remedy=_ON_NUMBERS)
+        forms.caution(f"was matched by name, perhaps wrongly. {doubt}", _ON_NUMBERS)
     if unknown:
-        warn(
+        forms.caution(
             f"has {counted(len(unknown), 'name')} that the data lacks, whose pairs were left "
-            f"out: {listing(unknown)}",
-            parameter="neighbours",
+            f"out: {listing(unknown)}"
         )
     if len(links):
-        named = [f"{plain(units[one])!r} to {plain(units[other])!r}" for one, other in links[:20]]
-        more = f"; and {len(links) - 20:,} more" * (len(links) > 20)
-        warn(
-            f"linked {counted(len(links), 'island')} to the nearest unit: {'; '.join(named)}{more}"
-        )
+        shown = [f"{plain(units[one])!r} to {plain(units[other])!r}" for one, other in links[:20]]
+        warn(f"linked {counted(len(links), 'island')} to the nearest unit: {_first(shown, links)}")
     return graph
+
+
+def _first(shown: list[str], among: Sized) -> str:
+    """The texts for the first few of some things, and how many more there are."""
+    more = len(among) - len(shown)
+    return "; ".join(shown) + f"; and {more:,} more" * (more > 0)
 
 
 def _network(source: Any, units: pd.Index) -> Network:
@@ -148,20 +172,14 @@ def _network(source: Any, units: pd.Index) -> Network:
         numbering.check_sequence(units)
         return forms.of_sequence(len(units))
     if isinstance(source, str | os.PathLike) or "nb" in getattr(source, "r_class", ()):
-        from pyclamix._io.neighbours.files import read_network
+        from pyclamix._io.neighbours.files import read_network  # which loads all the readers
 
         return read_network(source, units)
     return forms.of_object(source, units)
 
 
-def _unconnected(
-    parts: list[Ints],
-    listed: Flags,
-    units: pd.Index,
-    unknown: list[Any],
-    has_shapes: bool,
-    doubts: list[str],
-) -> InputError:
+def _unconnected(units: pd.Index, pooled: _Pooled, parts: list[Ints]) -> InputError:
+    _, listed, unknown, doubts, polygons = pooled
     if not listed.any():
         return forms.refuse(
             f"names none of the {len(units):,} units: it has {listing(unknown, 4)}, and the data "
@@ -169,18 +187,18 @@ def _unconnected(
             "call the units by the same names in both",
         )
     alone = np.array([part[0] for part in parts if len(part) == 1], np.int64)
-    absent, islands = units[alone[~listed[alone]]], units[alone[listed[alone]]]
+    absent = units[alone[~listed[alone]]]
+    islands = units[alone[listed[alone]]]
     groups = [part for part in parts if len(part) > 1]
     found = []
     if len(absent):
-        lacks = "has no shape for" if has_shapes else "does not mention"
+        lacks = "has no shape for" if polygons else "does not mention"
         found.append(f"It {lacks} {counted(len(absent), 'unit')}: {listing(absent)}")
     if len(islands):
         found.append(f"It has {counted(len(islands), 'island')}: {listing(islands)}")
     if groups:
         shown = [f"{len(part):,} units ({listing(units[part], 4)})" for part in groups[:5]]
-        more = f"; and {len(groups) - 5:,} more" * (len(groups) > 5)
-        found.append(f"It has {counted(len(groups), 'separate part')}: {'; '.join(shown)}{more}")
+        found.append(f"It has {counted(len(groups), 'separate part')}: {_first(shown, groups)}")
     if unknown:
         found.append(f"The data lacks {len(unknown):,} of its names: {listing(unknown)}")
     remedy: Words = (
@@ -190,4 +208,4 @@ def _unconnected(
         " links each island or part to its nearest unit. In Python, find_neighbours does both",
     )
     reason = ". ".join(["does not connect all units", *found, *doubts])
-    return InputError(reason, parameter="neighbours", remedy=_ON_NUMBERS if doubts else remedy)
+    return forms.refuse(reason, _ON_NUMBERS if doubts else remedy)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pyclamix._data.layout import numbered
 from pyclamix._data.lookup import count_found
 from pyclamix._io.neighbours import forms
 from pyclamix._io.neighbours.forms import Network
@@ -20,8 +21,12 @@ from pyclamix._io.storage.lists import RList
 from pyclamix._io.tables.records import read_records, sheet_of, to_frame
 from pyclamix._utils.errors import InputError, located, warn
 
-Line = tuple[int, list[str]]  # its number, and its words
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+
+
+class Line(NamedTuple):
+    place: str  # for messages
+    words: list[str]
 
 
 def read_network(source: Any, units: pd.Index) -> Network:
@@ -36,13 +41,7 @@ def read_network(source: Any, units: pd.Index) -> Network:
         remedy = "save the neighbours as GAL, or as a CSV of pairs"
         raise InputError(f"{path} is a GWT file, which pyclamix does not read", remedy=remedy)
     if suffix in (".gal", ".net", ".paj"):
-        text = decode(path.read_bytes(), None, str(path))
-        lines = [
-            (number, words)
-            for number, line in enumerate(text.splitlines(), start=1)
-            if (words := [quoted or bare for quoted, bare in _WORD.findall(line)])
-            and not line.lstrip().startswith("%")
-        ]
+        lines = _lines(decode(path.read_bytes(), None, str(path)))
         with located(str(path)):
             if not lines:
                 raise InputError("it is empty")
@@ -79,7 +78,8 @@ def _table(path: Path, units: pd.Index) -> Network:
             with located(str(path)):
                 return forms.of_table(numbers.set_axis(pd.Index(square.iloc[:, 0])), units)
     table = read_records(path)
-    table = read_records(path, text=list(table)) if units.dtype.kind not in "iuf" else table
+    if units.dtype.kind not in "iuf":  # then a code such as 01 must stay text
+        table = read_records(path, text=list(table))
     if table.shape[1] == 2 and count_found(table.columns, units):  # no header, but a pair
         if list(table) == ["0", "1"]:
             warn(
@@ -102,25 +102,39 @@ def _nb(nb: RList) -> Network:
     return forms.of_nb(lists.values(), names)
 
 
-def _count(line: Line, at: int, what: str, most: float = np.inf, least: int = 0) -> int:
-    number, words = line
+def _lines(text: str) -> list[Line]:
+    """Without the blank ones and Pajek's comments."""
+    lines = []
+    for number, line in enumerate(text.splitlines(), start=1):
+        words = [quoted or bare for quoted, bare in _WORD.findall(line)]
+        if words and not line.lstrip().startswith("%"):
+            lines.append(Line(f"line {number}", words))
+    return lines
+
+
+def _count(line: Line, at: int, what: str, least: int = 0, most: float = np.inf) -> int:
+    """The whole number that is a line's word `at`."""
+    place, words = line
     if at >= len(words) or not words[at].isdecimal() or not least <= int(words[at]) <= most:
-        raise InputError(f"expected {what}, not {' '.join(words)[:60]!r}", place=f"line {number}")
+        raise InputError(f"expected {what}, not {' '.join(words)[:60]!r}", place=place)
     return int(words[at])
 
 
 def _gal(lines: list[Line]) -> Network:
     """A header with the number of units; then for each "id count", and a line of neighbours."""
-    n = _count(lines[0], int(len(lines[0][1]) > 1), "the number of units")
+    rest = iter(lines)
+    header = next(rest)
+    # The header is "n", or "0 n file key".
+    n = _count(header, int(len(header.words) > 1), "the number of units")
     names, one, other = [], [], []
-    rest = iter(lines[1:])
     for line in rest:
-        count = _count(line, max(len(line[1]) - 1, 1), "an id and its number of neighbours")
-        name, neighbours = " ".join(line[1][:-1]), next(rest, (0, []))[1] if count else []
+        count = _count(line, max(len(line.words) - 1, 1), "an id and its number of neighbours")
+        name = " ".join(line.words[:-1])
+        neighbours = next(rest, Line("", [])).words if count else []
         if len(neighbours) != count:
             raise InputError(
                 f"{name!r} should have {count} neighbours, but {len(neighbours)} follow",
-                place=f"line {line[0]}",
+                place=line.place,
                 remedy="ids in a GAL file cannot contain spaces" if " " in name else None,
             )
         names.append(name)
@@ -136,33 +150,46 @@ def _pajek(lines: list[Line]) -> Network:
     """Numbered vertices with their labels, then edges, arcs, lists of either, or a matrix."""
     names: list[str] = []
     pairs: list[tuple[int, int]] = []
-    section, row = "", 0
+    section = ""
     for line in lines:
-        words, n = line[1], len(names)
-        vertex = f"a vertex from 1 to {n}"
-        if words[0].startswith("*"):
-            section, row = words[0].lower(), 0
+        first_word = line.words[0]
+        if first_word.startswith("*"):
+            section = first_word.lower()
+            row = 0
             if section == "*network" and names:
                 raise InputError("it holds several networks", remedy="save one as a .net file")
             if section == "*vertices" and names:  # of a partition or a vector
                 section = ""
             elif section == "*vertices":
-                names = [str(i + 1) for i in range(_count(line, 1, "the number of vertices"))]
+                names = list(numbered("", _count(line, 1, "the number of vertices")))
         elif section == "*vertices":
-            at = _count(line, 0, vertex, n, 1) - 1
-            names[at] = words[1] if len(words) > 1 else names[at]
+            vertex = _vertex(line, 0, len(names))
+            if len(line.words) > 1:
+                names[vertex] = line.words[1]
         elif section in ("*edges", "*arcs", "*edgeslist", "*arcslist"):
-            # What follows a pair is its value, such as a dissimilarity: even 0 is a link.
-            count = len(words) if section.endswith("list") else 2
-            first, *others = (_count(line, at, vertex, n, 1) for at in range(count))
-            pairs += [(first, other) for other in others]
+            pairs += _listed_pairs(line, section, len(names))
         elif section == "*matrix":
-            values, row = pd.to_numeric(words, errors="coerce"), row + 1
-            if len(values) != n or row > n or not np.isfinite(values).all():
-                raise InputError(
-                    f"expected {n} rows of {n} finite numbers", place=f"line {line[0]}"
-                )
-            pairs += [(row, other + 1) for other in np.flatnonzero(values).tolist()]
+            pairs += _matrix_pairs(line, row, len(names))
+            row += 1
     if not names:
         raise InputError("it has no line *Vertices, so it is no Pajek network")
-    return Network(pd.Index(names), np.array(pairs, np.int64).reshape(-1, 2) - 1)
+    return Network(pd.Index(names), np.array(pairs, np.int64).reshape(-1, 2))
+
+
+def _vertex(line: Line, at: int, n: int) -> int:
+    """The position, from 0, of the vertex that a word numbers."""
+    return _count(line, at, f"a vertex from 1 to {n}", 1, n) - 1
+
+
+def _listed_pairs(line: Line, section: str, n: int) -> list[tuple[int, int]]:
+    # What follows a pair is its value, such as a dissimilarity: even 0 is a link.
+    count = len(line.words) if section.endswith("list") else 2
+    first, *others = (_vertex(line, at, n) for at in range(count))
+    return [(first, other) for other in others]
+
+
+def _matrix_pairs(line: Line, row: int, n: int) -> list[tuple[int, int]]:
+    values = pd.to_numeric(line.words, errors="coerce")
+    if len(values) != n or row >= n or not np.isfinite(values).all():
+        raise InputError(f"expected {n} rows of {n} finite numbers", place=line.place)
+    return [(row, other) for other in np.flatnonzero(values).tolist()]

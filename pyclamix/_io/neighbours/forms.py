@@ -12,7 +12,7 @@ import pandas as pd
 from pyclamix._data.align import is_default
 from pyclamix._data.lookup import count_found, positions
 from pyclamix._utils.arrays import Ints
-from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.errors import InputError, Words, warn
 from pyclamix._utils.wording import listing, plain
 
 
@@ -29,8 +29,12 @@ NAMED = "names_units"  # marks the pairs of `find_neighbours`, in their `attrs`
 _NO_PAIR = "put 0 where two units do not touch"
 
 
-def refuse(reason: str, remedy: str | None = None) -> InputError:
+def refuse(reason: str, remedy: Words | None = None) -> InputError:
     return InputError(reason, parameter="neighbours", remedy=remedy)
+
+
+def caution(reason: str, remedy: str | None = None) -> None:
+    warn(reason, parameter="neighbours", remedy=remedy)
 
 
 def of_sequence(n: int) -> Network:
@@ -44,14 +48,17 @@ def of_ends(one: Any, other: Any, listed: Iterable[Any] = ()) -> Network:
         raise refuse("has no pairs")
     codes, names = pd.factorize(pd.concat(columns, ignore_index=True))
     pairs = codes[: 2 * len(one)].reshape(2, -1).T
-    names = pd.Index(names.tolist()) if names.dtype in (object, "category") else names
-    return Network(names, pairs[(pairs >= 0).all(axis=1)].astype(np.int64), has_rows=False)
+    if names.dtype in (object, "category"):
+        names = pd.Index(names.tolist())  # so that numbers and tuples get an index of their kind
+    complete = (pairs >= 0).all(axis=1)  # a missing name has the code -1
+    return Network(names, pairs[complete], has_rows=False)
 
 
 def of_mapping(given: Mapping[Any, Any] | pd.Series, units: pd.Index) -> Network:
     one, other = [], []
     for name, entry in given.items():
         several = pd.api.types.is_list_like(entry)
+        # Where units have several levels, a tuple can be one name.
         if isinstance(entry, tuple) and units.nlevels > 1 and entry:
             several = isinstance(entry[0], tuple)
         if isinstance(entry, Mapping):  # weights, by neighbour
@@ -76,12 +83,11 @@ def of_matrix(matrix: Any, n: int, names: pd.Index | None = None) -> Network:
     values = matrix.tocoo().data if hasattr(matrix, "tocoo") else matrix
     if values.dtype.kind not in "biuf" or not (np.isfinite(values) & (values >= 0)).all():
         raise refuse("is a matrix with missing, infinite or negative entries, or text", _NO_PAIR)
-    pairs = np.column_stack(matrix.nonzero()).astype(np.int64)
-    if (pairs[:, 0] != pairs[:, 1]).sum() == n * (n - 1) and len(np.unique(values)) > 2:
-        warn(
-            "is a matrix in which every unit touches every other, as if it held distances",
-            parameter="neighbours",
-            remedy=_NO_PAIR,
+    pairs = np.column_stack(matrix.nonzero())
+    all_touch = (pairs[:, 0] != pairs[:, 1]).sum() == n * (n - 1)
+    if all_touch and len(np.unique(values)) > 2:
+        caution(
+            "is a matrix in which every unit touches every other, as if it held distances", _NO_PAIR
         )
     return Network(names, pairs)
 
@@ -98,6 +104,7 @@ def _columns_of(rows: pd.Index, titles: pd.Index) -> Ints | None:
     rows, titles = (pd.Index([str(name) for name in axis]) for axis in (rows, titles))
     if len(rows) > 2 and list(titles) == [f"V{at + 1}" for at in range(len(rows))]:
         return np.arange(len(rows))
+    # R puts an X before a title that begins with a digit.
     for spelt in (titles, titles.str.replace(r"^X(?=\d)", "", regex=True)):
         if spelt.is_unique and count_found(rows, spelt) == len(rows):
             return positions(rows, spelt)
@@ -126,30 +133,36 @@ def _of_square(table: pd.DataFrame, units: pd.Index) -> Network | None:
 
 def of_table(table: pd.DataFrame, units: pd.Index) -> Network:
     """From two columns of names, or an adjacency matrix with names."""
-    if (square := _of_square(table, units)) is not None:
+    square = _of_square(table, units)
+    if square is not None:
         return square
     titles = table.columns.astype(str)
-    if table.shape[1] < 2:
+    if len(titles) < 2:
         raise refuse(f"needs two columns of names, but has only {listing(titles)}")
-    ends = [0, 1]
-    if table.shape[1] > 2:
+    one, other = 0, 1
+    if len(titles) > 2:
         found = np.array([count_found(pd.Index(column), units) for _, column in table.items()])
-        ends = np.flatnonzero(2 * found > found.max()).tolist()
-        if len(ends) != 2:
+        names_units = 2 * found > found.max()
+        if names_units.sum() != 2:
             raise refuse(
                 f"has the columns {listing(titles)}", "keep only the two that name the units"
             )
-        others = table.iloc[:, np.delete(np.arange(len(titles)), ends)]
-        distinct = table.iloc[:, ends[0]].to_numpy() != table.iloc[:, ends[1]].to_numpy()
-        for title, column in others[distinct].select_dtypes(["number", "bool"]).items():
-            if len(odd := column[(column == 0) | (column == np.inf)]):
-                warn(
-                    f"counts every row as a pair, also where {plain(title)!r} is {odd.iloc[0]:g}",
-                    parameter="neighbours",
-                    remedy="leave out the rows of units that do not touch",
-                )
-    network = of_ends(table.iloc[:, ends[0]], table.iloc[:, ends[1]])
+        one, other = np.flatnonzero(names_units).tolist()
+        distinct = table.iloc[:, one].to_numpy() != table.iloc[:, other].to_numpy()
+        _warn_of_no_pairs(table.iloc[:, ~names_units][distinct])
+    network = of_ends(table.iloc[:, one], table.iloc[:, other])
     return network._replace(named=NAMED in table.attrs)
+
+
+def _warn_of_no_pairs(values: pd.DataFrame) -> None:
+    """Beside a pair's names, a weight of 0 or an infinite distance suggests that it is none."""
+    for title, column in values.select_dtypes(["number", "bool"]).items():
+        odd = column[(column == 0) | (column == np.inf)]
+        if len(odd):
+            caution(
+                f"counts every row as a pair, also where {plain(title)!r} is {odd.iloc[0]:g}",
+                "leave out the rows of units that do not touch",
+            )
 
 
 def of_nb(lists: Iterable[Any], names: Iterable[Any] | None) -> Network:
@@ -161,16 +174,16 @@ def of_nb(lists: Iterable[Any], names: Iterable[Any] | None) -> Network:
     if len(index) != n or not np.isin(other, np.arange(n + 1)).all():
         raise refuse(f"is a faulty nb: it must name {n:,} regions, and number them from 1")
     one = np.repeat(np.arange(n), [len(entry) for entry in numbers])
-    return Network(index, np.column_stack([one, other.astype(np.int64) - 1])[other > 0])
+    pairs = np.column_stack([one, other.astype(np.int64) - 1])
+    return Network(index, pairs[other > 0])
 
 
 def of_object(source: Any, units: pd.Index) -> Network:
     """Anything but files, polygons and the lists that `read_rds` gives."""
-    n = len(units)
     if isinstance(source, pd.DataFrame):
         return of_table(source, units)
     if hasattr(source, "tocoo"):  # SciPy's; one of its formats is also a mapping
-        return of_matrix(source, n)
+        return of_matrix(source, len(units))
     if isinstance(source, Mapping | pd.Series):
         return of_mapping(source, units)
     if isinstance(getattr(source, "neighbors", None), Mapping):  # libpysal's W and Graph
@@ -179,13 +192,16 @@ def of_object(source: Any, units: pd.Index) -> Network:
         nb = source.rx2("neighbours") if "listw" in source.rclass else source
         return of_nb(nb, nb.slots["region.id"] if "region.id" in nb.list_attrs() else None)
     if isinstance(source, np.ndarray) and source.ndim == 2 and source.shape[1] != 2:
-        return of_matrix(source, n)
+        return of_matrix(source, len(units))
     if not pd.api.types.is_list_like(source):
         raise TypeError(f"neighbours cannot be given as {type(source).__name__}")
-    pairs = list(source)
+    return _of_pairs(list(source))
+
+
+def _of_pairs(pairs: list[Any]) -> Network:
     if not all(pd.api.types.is_list_like(pair) and len(pair) == 2 for pair in pairs):
         raise refuse(
             "is a list of something else than pairs of names",
             "give lists of neighbours as a mapping from each unit's name",
         )
-    return of_ends(*([tuple(pair)[side] for pair in pairs] for side in (0, 1)))
+    return of_ends([one for one, _ in pairs], [other for _, other in pairs])

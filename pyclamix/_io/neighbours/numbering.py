@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data.lookup import positions
-from pyclamix._io.neighbours.forms import Network, refuse
+from pyclamix._io.neighbours.forms import Network, caution, refuse
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.errors import warn
 from pyclamix._utils.wording import listing
 
 _YEAR_FIRST = r"^(\d{4})[-/. ]?[QMWHS]?(\d{1,2})(?:[-/.](\d{1,2}))?$"  # 2003-01-31, 2003Q1
@@ -50,18 +49,21 @@ def _may_count_rows(network: Network, numbers: Ints, units: pd.Index) -> bool:
 
 def doubt(network: Network, units: pd.Index) -> str | None:
     """Why matching the network's numbers with the units' names may give each another's place."""
-    if network.names is None or (numbers := row_numbers(network.names)) is None:
+    numbers = row_numbers(network.names)
+    if numbers is None:
         return None
-    if (own := _as_numbers(units)) is None:
+    own = _as_numbers(units)
+    if own is None:
         return None
-    first, last = int(numbers.min()), int(numbers.max())
-    covered, shifted = (np.isin(own, numbers + by).all() for by in (0, -1 if first else 1))
+    first, last = numbers.min(), numbers.max()
+    covered = np.isin(own, numbers).all()
     if covered and not _ascends(own) and _may_count_rows(network, numbers, units):
         return (
             f"Its ids run from {first} to {last:,} as row numbers do, and the data has them in "
             f"another order ({listing(units, 3)})"
         )
-    if shifted:
+    shifted = numbers - 1 if first else numbers + 1
+    if np.isin(own, shifted).all():
         return (
             f"Its ids run from {first} to {last:,} and the data's from {own.min():,.0f} to "
             f"{own.max():,.0f}, so the numbering may be off by one"
@@ -80,23 +82,23 @@ def by_position(network: Network, n: int) -> Ints | None:
 def units_of(network: Network, units: pd.Index, match: str | None) -> tuple[Ints, str | None]:
     """Each vertex's position among the units or -1, and any doubt about it."""
     places = by_position(network, len(units))
-    if places is not None and (network.names is None or match == "position"):
-        return places, None
     names = network.names
+    if places is not None and (names is None or match == "position"):
+        return places, None
     assert names is not None
     found = positions(names, units)
-    if len(repeated := names[pd.Index(found).duplicated(keep=False) & (found >= 0)].unique()):
-        raise refuse(f"has several entries for one unit: {listing(repeated)}")
+    repeats = pd.Index(found).duplicated(keep=False) & (found >= 0)
+    if repeats.any():
+        raise refuse(f"has several entries for one unit: {listing(names[repeats].unique())}")
     if match == "name" or network.named:
         return found, None
     if places is not None and found.min() < 0:
         own = row_numbers(units)
         if found.max() < 0 or (own is not None and _ascends(own)):
-            warn(
+            caution(
                 f"numbers the units from {float(names[places.argmin()]):.0f} instead of naming "
                 "them, so they were matched by position",
-                parameter="neighbours",
-                remedy="make sure that they are in the data's order",
+                "make sure that they are in the data's order",
             )
             return places, None
     return found, doubt(network, units)
@@ -107,15 +109,16 @@ def check_sequence(units: pd.Index) -> None:
     times = units if units.inferred_type in _TIMES else _as_numbers(units)
     if times is None and units.inferred_type == "string":
         parts = units.str.extract(_YEAR_FIRST).astype(float)
-        times = parts.fillna(0) @ [10_000, 100, 1] if parts[0].notna().all() else None
-    if times is None or (times := pd.Index(times)).hasnans:
+        if parts[0].notna().all():
+            times = parts.fillna(0) @ [10_000, 100, 1]  # 2003-01-31 becomes 20030131
+    if times is None:
         return
-    if not (times.is_monotonic_increasing or times.is_monotonic_decreasing):
+    times = pd.Index(times)
+    if not (times.hasnans or times.is_monotonic_increasing or times.is_monotonic_decreasing):
         rises, falls = times[1:] > times[:-1], times[1:] < times[:-1]
         turn = max(rises.argmax(), falls.argmax())
-        warn(
+        caution(
             "is 'sequence', which follows the rows, but the units' names are not in order: "
             f"{listing(units[turn - 1 : turn + 2].astype(str))}",
-            parameter="neighbours",
-            remedy="sort the units, unless the rows' order is the one you mean",
+            "sort the units, unless the rows' order is the one you mean",
         )

@@ -98,9 +98,10 @@ def read(source: Any) -> Any:
     """A GeoDataFrame from a file or a GeoSeries."""
     geopandas = require("geopandas", "geo", "working with polygons")
     if isinstance(source, str | os.PathLike):
-        if not Path(source).expanduser().exists():  # geopandas would also download
+        path = Path(source).expanduser()
+        if not path.exists():  # geopandas would also download
             raise FileNotFoundError(f"there is no file {source}")
-        source = _read_file(geopandas, Path(source).expanduser())
+        source = _read_file(geopandas, path)
     if isinstance(source, geopandas.GeoSeries):
         return geopandas.GeoDataFrame(geometry=source)
     if not isinstance(source, geopandas.GeoDataFrame):
@@ -121,16 +122,19 @@ def match(source: Any, units: pd.Index, key: str | None, by: str | None = None) 
         if key is None and by is None and title != units.name:
             _warn_of_row_numbers(title, names, units)
     filled = ~(frame.geometry.isna() | frame.geometry.is_empty).to_numpy()
-    geometry, names = frame.geometry[filled].reset_index(drop=True), names[filled]
+    geometry = frame.geometry[filled].reset_index(drop=True)
+    names = names[filled]
     invalid = ~geometry.is_valid  # simplified outlines often cross themselves
     geometry[invalid] = geometry[invalid].make_valid()
-    if len(flat := names[geometry.geom_type.str.contains("Point|Line").to_numpy()]):
+    flat = names[geometry.geom_type.str.contains("Point|Line").to_numpy()]
+    if len(flat):
         raise InputError(
             f"the shapes must be polygons, but {listing(flat, 3)} are points or lines",
             remedy="buffer them, or for neighbours build a graph from them with libpysal",
         )
     unit = positions(names, units)
-    if len(repeated := names[pd.Index(unit).duplicated() & (unit >= 0)].unique()):
+    repeated = names[pd.Index(unit).duplicated() & (unit >= 0)].unique()
+    if len(repeated):
         warn(
             f"several shapes are called {listing(repeated)}, and count as parts of one unit",
             remedy="dissolve them, or rename those that are different places",
@@ -166,13 +170,14 @@ def _names(frame: Any, units: pd.Index, key: str | None) -> tuple[Any, pd.Index]
     elif is_default(units) or not is_default(frame.index):  # row numbers are no ids
         columns[_INDEX] = frame.index
     found = {title: count_found(names, units) for title, names in columns.items()}
-    if not any(found.values()):
+    most = max(found.values(), default=0)
+    if not most:
         has = f"looked in {listing(columns)}" if columns else "they have only their geometry"
         raise InputError(
             f"no column of the shapes names the units ({listing(units, 3)}); {has}",
             remedy="add a column with the units' names",
         )
-    best = [title for title, count in found.items() if count == max(found.values())]
+    best = [title for title, count in found.items() if count == most]
     best = _without_feature_ids(best, frame)
     if len({positions(columns[title], units).tobytes() for title in best}) > 1:
         raise InputError(
@@ -198,12 +203,14 @@ def touching(shapes: Shapes, contiguity: str) -> Network:
     pairs = pairs[pairs[:, 0] < pairs[:, 1]]
     if contiguity == "rook":
         pairs = pairs[shapely.length(shapely.intersection(*geometry[pairs.T])) > 0]
-    return Network(shapes.names, pairs.astype(np.int64))
+    return Network(shapes.names, pairs)
 
 
 def links(graph: Graph, shapes: Shapes) -> Ints:
     """(links, 2): pairs that join each separate part to its nearest unit, as far as shapes tell."""
-    geometry, unit = shapes.geometry.to_numpy()[shapes.unit >= 0], shapes.unit[shapes.unit >= 0]
+    known = shapes.unit >= 0
+    geometry = shapes.geometry.to_numpy()[known]
+    unit = shapes.unit[known]
     in_degrees = bool(shapes.geometry.crs and shapes.geometry.crs.is_geographic)
     found = np.empty((0, 2), np.int64)
     while True:  # two islands can be nearest to each other, and are then a part
@@ -230,8 +237,10 @@ def _nearest(some: Any, others: Any, in_degrees: bool) -> tuple[int, int]:
         turned = (shapely.transform(some, partial(np.add, [turn, 0])) for turn in (-360, 360))
         some = np.concatenate([some, *turned])
     index = shapely.STRtree(others)
-    reach = index.query_nearest(some, return_distance=True)[1].min() / scale[0]
+    # Scaling leaves at least `scale[0]` of any distance, so the nearest lies within this reach.
+    _, distances = index.query_nearest(some, return_distance=True)
+    reach = distances.min() / scale[0]
     one, other = index.query(some, predicate="dwithin", distance=reach * 1.001)
     ends = (shapely.transform(end, lambda xy: xy * scale) for end in (some[one], others[other]))
-    best = np.lexsort((other, one, shapely.distance(*ends)))[0]
+    best = np.lexsort((other, one, shapely.distance(*ends)))[0]  # of equally near ones, the first
     return int(one[best]) % count, int(other[best])
