@@ -63,6 +63,7 @@ def _numbers(kind: str, count: int, first: float, step: float) -> np.ndarray:
 def _as_strings(source: RValue, scipen: RValue) -> list[str | None]:
     if source.kind == "integer":
         return [None if x == MISSING_INTEGER else str(x) for x in source.data.tolist()]
+    # R's NA is the NaN whose low word is 1954.
     missing = np.isnan(source.data) & (source.data.view(np.uint64) & 0xFFFFFFFF == 1954)
     # R keeps the options that were in force: scipen, and as its attribute any other decimal mark.
     mark = (scipen.strings("OutDec") or ["."])[0]
@@ -75,9 +76,10 @@ def _as_strings(source: RValue, scipen: RValue) -> list[str | None]:
 def _as_character(number: float, scipen: int) -> str:
     """R's `as.character`: 15 digits, fixed unless that is over `scipen` characters longer."""
     if not math.isfinite(number):
-        return "NaN" if math.isnan(number) else "Inf" if number > 0 else "-Inf"
-    mantissa, exponent = f"{number + 0.0:.14e}".split("e")
+        return {math.inf: "Inf", -math.inf: "-Inf"}.get(number, "NaN")
+    number += 0.0  # which turns -0 into 0
+    mantissa, exponent = f"{number:.14e}".split("e")
     whole, decimals = mantissa.rstrip("0").split(".")
     scientific = f"{whole}.{decimals}".rstrip(".") + f"e{exponent}"
-    fixed = f"{number + 0.0:.{max(len(decimals) - int(exponent), 0)}f}"
+    fixed = f"{number:.{max(len(decimals) - int(exponent), 0)}f}"
     return fixed if len(fixed) <= len(scientific) + scipen else scientific

@@ -12,5 +12,5 @@ IS_OBJECT, HAS_ATTRIBUTES, HAS_TAG = 1 << 8, 1 << 9, 1 << 10
 IS_S4 = 1 << 16
 LATIN1, UTF8, ASCII = 1 << 14, 1 << 15, 1 << 18  # how a CHAR is encoded
 
-# An RValue's kind: its type, and the NumPy type of its elements.
-NUMBERS = {"logical": (LOGICAL, "i4"), "integer": (INTEGER, "i4"), "double": (DOUBLE, "f8")}
+# The types of numbers: their kind as RValues, and the NumPy type of their elements.
+NUMBERS = {LOGICAL: ("logical", "i4"), INTEGER: ("integer", "i4"), DOUBLE: ("double", "f8")}

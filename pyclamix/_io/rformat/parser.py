@@ -13,7 +13,6 @@ from pyclamix._io.rformat.streams import BinaryStream, TextStream, open_stream
 from pyclamix._io.rformat.values import NULL, Records, RValue, named_list, record_views, strings
 from pyclamix._utils.errors import Argument, InputError, warn
 
-_NUMBERS = {code: (kind, dtype) for kind, (code, dtype) in codes.NUMBERS.items()}
 _PAIRS = (codes.PAIRLIST, codes.CALL, codes.DOTS)
 _WITH_ATTRIBUTES = (codes.PAIRLIST_WITH_ATTRIBUTES, codes.CALL_WITH_ATTRIBUTES)
 _ENVIRONMENT, _FUNCTION, _INTERNAL = "an environment", "a function", "an internal object"
@@ -34,7 +33,7 @@ _LONG_LIST = 16  # from this length, trying to read a list's items in bulk pays
 class _Parser:
     def __init__(self, stream: BinaryStream | TextStream, encoding: str | None) -> None:
         self.stream = stream
-        version, _, _ = (stream.integer() for _ in range(3))
+        version, _, _ = (stream.integer() for _ in range(3))  # then the writer's and reader's R
         if version not in (2, 3):
             raise InputError(f"R's format version {version} is not known; 2 and 3 are")
         declared = stream.text(stream.integer()).decode() if version == 3 else None
@@ -45,22 +44,21 @@ class _Parser:
     def item(self, flags: int | None = None) -> RValue:
         flags = self.stream.integer() if flags is None else flags
         code = flags & 0xFF
-        if code in _NUMBERS:
-            kind, dtype = _NUMBERS[code]
+        if code in codes.NUMBERS:
+            kind, dtype = codes.NUMBERS[code]
             value = RValue(kind, self.stream.numbers(dtype, self.length()))
         elif code == codes.STRINGS:
-            value = strings([self.text() for _ in range(self.length())])
+            value = strings(self.texts(self.length()))
         elif code == codes.LIST:
             count = self.length()
             records = self.records(count) if count >= _LONG_LIST else None
             value = RValue("list", records or [self.item() for _ in range(count)])
         elif code == codes.REFERENCE:
-            return self.reference(flags >> 8 or self.stream.integer())
+            return self.reference(flags)
         elif code in _CONSTANTS:
             return _CONSTANTS[code]
         elif code == codes.SYMBOL:
-            self.references.append(RValue("symbol", self.text() or ""))
-            return self.references[-1]
+            return self.symbol()
         elif code in _PAIRS:
             tags, items, attributes = self.pairs(flags)
             kind = "call" if code == codes.CALL else "list"
@@ -70,7 +68,8 @@ class _Parser:
             value = altrep.vector(name, self.item(), len(self.stream.content))
             flags |= codes.HAS_ATTRIBUTES  # they always follow, if only as NULL
         else:
-            guessed, value = self.guessed, RValue(self.skip(flags))
+            guessed = self.guessed  # text that is stepped over needs no warning
+            value = RValue(self.skip(flags))
             self.guessed = guessed
             return value
         if flags & codes.HAS_ATTRIBUTES:
@@ -78,7 +77,12 @@ class _Parser:
             _check_shape(value, flags)
         return value
 
-    def reference(self, number: int) -> RValue:
+    def symbol(self) -> RValue:
+        self.references.append(RValue("symbol", self.text() or ""))
+        return self.references[-1]
+
+    def reference(self, flags: int) -> RValue:
+        number = flags >> 8 or self.stream.integer()  # it follows if the flags have no room for it
         if number < 1:  # Python would count from the end
             raise ValueError("a reference to nothing")
         return self.references[number - 1]
@@ -91,6 +95,9 @@ class _Parser:
             raise ValueError("a negative length")
         return length
 
+    def texts(self, count: int) -> list[str | None]:
+        return [self.text() for _ in range(count)]
+
     def text(self) -> str | None:
         flags, size = self.stream.integer(), self.stream.integer()
         if flags & 0xFF != codes.CHAR:
@@ -101,6 +108,7 @@ class _Parser:
         if flags & codes.ASCII:
             return content.decode("ascii")
         marked = ["utf-8"] * bool(flags & codes.UTF8)
+        # What R marks as Latin-1 can hold the further characters of Windows-1252.
         marked += ["cp1252", "latin-1"] * bool(flags & codes.LATIN1)
         for encoding in marked or self.encodings:
             with suppress(UnicodeDecodeError, LookupError):
@@ -136,12 +144,14 @@ class _Parser:
         if not isinstance(stream, BinaryStream):
             return None
         items = [self.item()]
-        start, known, offsets = stream.at, len(self.references), []
+        start = stream.at
+        known = len(self.references)
+        offsets = []  # of each vector's numbers in the second item, or 0 for anything else
         flags = stream.integer()
         if flags & 0xFF == codes.LIST:
             fields = []
             for _ in range(self.length()):
-                plain = stream.integer() & 0xFF in _NUMBERS
+                plain = stream.integer() & 0xFF in codes.NUMBERS
                 offsets.append(stream.at + 4 - start if plain else 0)  # after the length
                 stream.at -= 4
                 fields.append(self.item())
@@ -150,38 +160,28 @@ class _Parser:
             _check_shape(items[1], flags)
         else:
             items.append(self.item(flags))
-        size = stream.at - start
-        end = start + (count - 1) * size
-        fit = offsets and all(offsets) and known == len(self.references)
-        if fit and end <= len(stream.content) and Records.alike(*items):
-            rows = np.frombuffer(stream.content, np.uint8, end - start, start).reshape(-1, size)
-            views = record_views(rows, items[1], offsets, stream.order)
-            fixed = np.ones(size, bool)
-            for offset, view in zip(offsets, views, strict=True):
-                fixed[offset : offset + view[0].nbytes] = False
-            if (rows[:, fixed] == rows[0, fixed]).all():
-                stream.at = end
-                firsts = (field.data for field in items[0].data)
-                return Records(items[0], [np.vstack(x) for x in zip(firsts, views, strict=True)])
+        if offsets and all(offsets) and known == len(self.references) and Records.alike(*items):
+            records = _in_bulk(stream, start, count, items, offsets)
+            if records:
+                return records
         return items + [self.item() for _ in range(count - 2)]
 
     def skip(self, flags: int) -> str:
         """Step over an item, and say what it was."""
         code, stream = flags & 0xFF, self.stream
+        what = _INTERNAL
+        parts = 0  # the items inside it, without its attributes
         if code in (codes.CLOSURE, codes.PROMISE):
-            for _ in range(2 + bool(flags & codes.HAS_ATTRIBUTES) + bool(flags & codes.HAS_TAG)):
-                self.item()
-            return _FUNCTION if code == codes.CLOSURE else _INTERNAL
-        what, parts = _INTERNAL, 0
-        if code in (codes.NAMESPACE, codes.PACKAGE, codes.PERSISTENT):
+            what = _FUNCTION if code == codes.CLOSURE else _INTERNAL
+            parts = 2 + bool(flags & codes.HAS_TAG)
+        elif code in (codes.NAMESPACE, codes.PACKAGE, codes.PERSISTENT):
             stream.integer()
-            for _ in range(stream.integer()):
-                self.text()
+            self.texts(stream.integer())
             self.references.append(RValue(what := _ENVIRONMENT))
         elif code == codes.ENVIRONMENT:
             stream.integer()
             self.references.append(RValue(what := _ENVIRONMENT))
-            parts = 4
+            parts = 4  # its parent, its variables in two forms, and its attributes
         elif code in (codes.POINTER, codes.WEAK_REFERENCE):
             self.references.append(RValue(what))
             parts = 2 * (code == codes.POINTER)
@@ -194,7 +194,7 @@ class _Parser:
             stream.numbers("f8", 2 * self.length())
             what = "a complex vector"
         elif code == codes.RAW:
-            stream.skip_raw(self.length())
+            stream.advance(self.length())
             what = "a raw vector"
         elif code == codes.EXPRESSION:
             what, parts = "an expression", self.length()
@@ -231,6 +231,30 @@ class _Parser:
             self.stream.integer()
         else:
             self.item()
+
+
+def _in_bulk(
+    stream: BinaryStream, start: int, count: int, items: list[RValue], offsets: list[int]
+) -> Records | None:
+    """All items of a list, if each further one has the second's bytes but for its numbers.
+
+    The stream has just read the second, which began at `start`.
+    """
+    first, second = items
+    size = stream.at - start
+    end = start + (count - 1) * size
+    if end > len(stream.content):
+        return None
+    rows = np.frombuffer(stream.content, np.uint8, end - start, start).reshape(-1, size)
+    views = record_views(rows, second, offsets, stream.order)
+    fixed = np.ones(size, bool)
+    for offset, view in zip(offsets, views, strict=True):
+        fixed[offset : offset + view[0].nbytes] = False
+    if (rows[:, fixed] != rows[0, fixed]).any():
+        return None
+    stream.at = end
+    pairs = zip(first.data, views, strict=True)
+    return Records(first, [np.vstack([vector.data, view]) for vector, view in pairs])
 
 
 def _check_shape(value: RValue, flags: int) -> None:
@@ -275,4 +299,6 @@ def unserialize(content: bytes, encoding: str | None = None) -> tuple[RValue, bo
             f"{parser.guessed!r}",
             remedy=("if that is wrong, pass ", Argument("encoding", "cp1250"), " or the like"),
         )
-    return (named_list({}) if workspace and value.kind == "NULL" else value), workspace
+    if workspace and value.kind == "NULL":  # an empty one
+        value = named_list({})
+    return value, workspace

@@ -7,7 +7,8 @@ import gzip
 import lzma
 import re
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -39,63 +40,64 @@ _COMPRESSIONS: dict[bytes, Callable[[bytes], bytes]] = {
 }
 
 
-class BinaryStream:
+class _Stream:
+    """Bytes or words, with the position of the next one."""
+
+    content: Sequence[Any]
+    at: int
+
+    def advance(self, size: int) -> int:
+        """Step over some, and return where they began."""
+        start = self.at
+        self.at += size
+        if not start <= self.at <= len(self.content):
+            raise EOFError
+        return start
+
+    def take(self, size: int) -> Any:
+        return self.content[self.advance(size) : self.at]
+
+
+class BinaryStream(_Stream):
     """`order` is ">" for R's default notation, XDR, and "<" for its native one."""
+
+    content: bytes
 
     def __init__(self, content: bytes, start: int, order: str) -> None:
         self.content, self.at, self.order = content, start, order
         self._unpack = struct.Struct(f"{order}i").unpack_from
-
-    def _advance(self, size: int) -> int:
-        start, self.at = self.at, self.at + size
-        if not start <= self.at <= len(self.content):
-            raise EOFError
-        return start
 
     def integer(self) -> int:
         self.at += 4
         return self._unpack(self.content, self.at - 4)[0]
 
     def numbers(self, dtype: str, count: int) -> np.ndarray:
-        start = self._advance(count * np.dtype(dtype).itemsize)
+        start = self.advance(count * np.dtype(dtype).itemsize)
         return np.frombuffer(self.content, self.order + dtype, count, start).astype(dtype)
 
-    def text(self, size: int) -> bytes:
-        return self.content[self._advance(size) : self.at]
-
-    def skip_raw(self, count: int) -> None:
-        self._advance(count)
+    text = _Stream.take
 
 
-class TextStream:
+class TextStream(_Stream):
     """What `ascii = TRUE` and `ascii = NA` write: a word per line, with blanks escaped."""
 
     def __init__(self, content: bytes, start: int) -> None:
         self.content, self.at = content[start:].split(), 0
 
-    def _words(self, count: int) -> list[bytes]:
-        start, self.at = self.at, self.at + count
-        if not start <= self.at <= len(self.content):
-            raise EOFError
-        return self.content[start : self.at]
-
     def integer(self) -> int:
-        [word] = self._words(1)
+        [word] = self.take(1)
         return MISSING_INTEGER if word == b"NA" else int(word)
 
     def numbers(self, dtype: str, count: int) -> np.ndarray:
         if dtype == "i4":
             return np.array([self.integer() for _ in range(count)], dtype)
-        return np.array([_double(word.decode()) for word in self._words(count)], dtype)
+        return np.array([_double(word.decode()) for word in self.take(count)], dtype)
 
     def text(self, size: int) -> bytes:
-        text = _ESCAPE.sub(_unescaped, self._words(1)[0]) if size else b""
+        text = _ESCAPE.sub(_unescaped, self.take(1)[0]) if size else b""
         if len(text) != size:
             raise EOFError
         return text
-
-    def skip_raw(self, count: int) -> None:
-        self._words(count)
 
 
 def _double(word: str) -> float:
@@ -122,6 +124,7 @@ def open_stream(content: bytes) -> tuple[BinaryStream | TextStream, bool]:
     head = re.match(rb"(RD[XAB][23]\r?\n)?([XAB])\r?\n", content)
     if head is None:
         raise InputError("this is not an R data file (.rds, .rda or .RData)")
-    if head[2] == b"A":
-        return TextStream(content, head.end()), bool(head[1])
-    return BinaryStream(content, head.end(), ">" if head[2] == b"X" else "<"), bool(head[1])
+    workspace, notation = head.groups()
+    if notation == b"A":
+        return TextStream(content, head.end()), bool(workspace)
+    return BinaryStream(content, head.end(), ">" if notation == b"X" else "<"), bool(workspace)

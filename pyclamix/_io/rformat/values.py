@@ -37,20 +37,34 @@ class RValue:
         return None if self.data is None else len(self.data)
 
     @property
+    def item_names(self) -> list[str]:
+        """A name for each item of a list or call, which is empty where it has none."""
+        return self.strings("names") or [""] * len(self.data)
+
+    @property
     def classes(self) -> list[str]:
         return self.strings("class") or []
 
     @property
     def fields(self) -> dict[str, RValue]:
         """A list's named items, without the NULLs."""
-        names = (self.strings("names") or []) if self.kind == "list" else []
-        pairs = zip(names, self.data, strict=True) if names else ()
+        names = self.strings("names") if self.kind == "list" else None
+        if not names:
+            return {}
+        pairs = zip(names, self.data, strict=True)
         return {name: item for name, item in pairs if item.kind != "NULL"}
 
-    def having(self, **attributes: RValue | None) -> RValue:
-        """With more attributes. An underscore in a name is R's dot, and a last one is dropped."""
-        more = {k.rstrip("_").replace("_", "."): v for k, v in attributes.items() if v is not None}
-        return RValue(self.kind, self.data, self.attributes | more)
+    def having(self, **attributes: RValue | Iterable[str | None] | None) -> RValue:
+        """With the attributes that are not None, as values or as text.
+
+        An underscore in a name is R's dot, and a last one is dropped.
+        """
+        merged = dict(self.attributes)
+        for name, given in attributes.items():
+            if given is not None:
+                key = name.rstrip("_").replace("_", ".")
+                merged[key] = given if isinstance(given, RValue) else strings(given)
+        return RValue(self.kind, self.data, merged)
 
 
 NULL = RValue("NULL")
@@ -70,8 +84,6 @@ class Records(Sequence[RValue]):
         return len(self.tables[0])
 
     def __getitem__(self, at: Any) -> Any:
-        if isinstance(at, slice):
-            return [self[row] for row in range(len(self))[at]]
         pairs = zip(self.first.data, self.tables, strict=True)
         vectors = [RValue(like.kind, table[at], like.attributes) for like, table in pairs]
         return RValue("list", vectors, self.first.attributes)
@@ -126,7 +138,7 @@ def as_names(value: RValue) -> list[str] | None:
 
 def level_positions(factor: RValue) -> np.ndarray:
     """Each element's place among a factor's levels, or -1 for NA."""
-    codes = as_array(RValue(factor.kind, factor.data))
+    codes = as_floats(factor)
     levels = factor.strings("levels") or []
     if ((codes < 1) | (codes > len(levels))).any():
         raise InputError(f"a factor is damaged: it has codes outside its {len(levels)} level(s)")
@@ -134,15 +146,15 @@ def level_positions(factor: RValue) -> np.ndarray:
 
 
 def doubles(numbers: Any) -> RValue:
-    return _shaped(RValue("double"), np.asarray(numbers, dtype=np.float64))
+    return _shaped("double", np.asarray(numbers, np.float64))
 
 
 def integers(numbers: Any, kind: str = "integer") -> RValue:
-    return _shaped(RValue(kind), np.asarray(numbers, dtype=np.int32))
+    return _shaped(kind, np.asarray(numbers, np.int32))
 
 
-def _shaped(value: RValue, array: np.ndarray) -> RValue:
-    value.data = array.ravel(order="F")
+def _shaped(kind: str, array: np.ndarray) -> RValue:
+    value = RValue(kind, array.ravel(order="F"))
     return value.having(dim=integers(array.shape)) if array.ndim > 1 else value
 
 
@@ -150,19 +162,24 @@ def strings(texts: Iterable[str | None] | str) -> RValue:
     return RValue("character", [texts] if isinstance(texts, str) else list(texts))
 
 
-def named_list(items: Mapping[str, RValue]) -> RValue:
-    return RValue("list", list(items.values()), {"names": strings(items)})
+def named_list(items: Mapping[str, RValue], class_: str | None = None) -> RValue:
+    return RValue("list", list(items.values())).having(names=items, class_=class_)
 
 
-def as_array(value: RValue) -> np.ndarray:
-    """A vector of numbers as floats, in its shape, with NaN for NA."""
+def as_floats(value: RValue) -> np.ndarray:
+    """A vector of numbers as floats, with NaN for NA."""
     if value.kind not in ("double", "integer", "logical"):
         raise InputError(f"expected numbers, but found {value.kind}")
     array = value.data
     if value.kind != "double":
         array = np.where(array == MISSING_INTEGER, np.nan, array)
     # R's NA is a signalling NaN, of which NumPy would warn at every later step.
-    array = np.where(np.isnan(array), np.nan, array)
+    return np.where(np.isnan(array), np.nan, array)
+
+
+def as_array(value: RValue) -> np.ndarray:
+    """Like `as_floats`, in the vector's shape."""
+    array = as_floats(value)
     dim = value.attributes.get("dim")
     return array if dim is None else array.reshape(dim.data.astype(int), order="F")
 
@@ -175,8 +192,10 @@ def deparse(value: RValue) -> str:
         function, *arguments = map(deparse, value.data)
         if function in ("$", "::") and len(arguments) == 2:
             return function.join(arguments)
-        tags = (value.strings("names") or [""] * len(value.data))[1:]
-        listed = (f"{t} = {a}" if t else a for t, a in zip(tags, arguments, strict=True))
+        tags = value.item_names[1:]
+        listed = (
+            f"{tag} = {text}" if tag else text for tag, text in zip(tags, arguments, strict=True)
+        )
         return f"{function}({', '.join(listed)})"
     texts = as_names(value) or []
     if len(texts) != 1:

@@ -12,9 +12,14 @@ from pyclamix._io.rformat.values import Records, RValue, record_views
 from pyclamix._utils.errors import InputError
 
 _WORD, _TWO_WORDS = struct.Struct(">i").pack, struct.Struct(">ii").pack
+# The format's version; the R that wrote, as 4.2.2; the first that reads, 3.5.0; and the encoding.
 _HEADER = b"X\n" + struct.pack(">4i", 3, 0x040202, 0x030500, 5) + b"UTF-8"
-_TYPES = {"character": codes.STRINGS, "list": codes.LIST} | {
-    kind: code for kind, (code, _) in codes.NUMBERS.items()
+_TYPES = {
+    "logical": codes.LOGICAL,
+    "integer": codes.INTEGER,
+    "double": codes.DOUBLE,
+    "character": codes.STRINGS,
+    "list": codes.LIST,
 }
 
 
@@ -41,15 +46,17 @@ class _Writer:
         elif value.kind == "symbol":
             self.symbol(value.data)
         elif value.kind == "call":
-            self.pairs(codes.CALL, value.strings("names") or [], value.data)
+            self.pairs(codes.CALL, value.item_names, value.data)
         else:
-            flags = _TYPES[value.kind] | codes.HAS_ATTRIBUTES * bool(value.attributes)
+            code = _TYPES[value.kind]
+            flags = code | codes.HAS_ATTRIBUTES * bool(value.attributes)
             flags |= codes.IS_OBJECT * ("class" in value.attributes)
             self.out += _TWO_WORDS(flags, len(value.data))
             if value.kind == "character":
                 self.out += b"".join(map(_char, value.data))
-            elif value.kind != "list":
-                self.out += value.data.astype(">" + codes.NUMBERS[value.kind][1]).tobytes()
+            elif code in codes.NUMBERS:
+                _, dtype = codes.NUMBERS[code]
+                self.out += value.data.astype(">" + dtype).tobytes()
             elif isinstance(value.data, Records) and len(value.data) > 2:
                 self.records(value.data)
             else:
@@ -104,7 +111,7 @@ def serialize(value: RValue, *, workspace: bool = False) -> bytes:
     """The uncompressed content of a file. A workspace is given as a named list."""
     writer = _Writer(b"RDX3\n" * workspace + _HEADER)
     if workspace:
-        writer.pairs(codes.PAIRLIST, value.strings("names") or [], value.data)
+        writer.pairs(codes.PAIRLIST, value.item_names, value.data)
     else:
         writer.item(value)
     return bytes(writer.out)
