@@ -70,7 +70,8 @@ def to_python(
         raise InputError(f"it holds {what}, which pyclamix cannot read", place=source) from None
     except RecursionError:
         raise InputError(TOO_DEEP, place=source) from None
-    if parts := [_listed(entries) for entries in (reader.losses, reader.left_out) if entries]:
+    parts = [_listed(entries) for entries in (reader.losses, reader.left_out) if entries]
+    if parts:
         warn(f"left out {'; '.join(parts)}", place=source)
     return result
 
@@ -115,7 +116,9 @@ class _Reader:
         return result
 
     def read_ours(self, value: RValue, path: str) -> Any:
-        if (name := _class_of(value)) is None:
+        """The object of one of `_READERS`, or None if the list is none of them."""
+        name = _class_of(value)
+        if name is None:
             return None
         try:
             return _READERS[name](value)
@@ -130,9 +133,9 @@ class _Reader:
         raise Unreadable(fault)
 
     def read_list(self, value: RValue, path: str) -> Any:
-        names = value.strings("names") or [""] * len(value.data)
-        keys = plain.unique(name or f"[[{at}]]" for at, name in enumerate(names, start=1))
-        items, lost = {}, len(self.losses)
+        keys = plain.item_keys(value, "[[{}]]")
+        items = {}
+        earlier = len(self.losses)
         for key, item in zip(keys, value.data, strict=True):
             place = within(path, key)
             try:
@@ -140,34 +143,42 @@ class _Reader:
             except Unreadable as what:
                 self.left_out.append(f"{place} ({what})")
         if self.whole:
-            kept = _labelled(RValue("list", []), names, value.classes)
+            # The items have been compared, so only the list's own attributes are left.
+            kept = _labelled([], value.item_names, value.classes)
             self.losses += losses(RValue("list", [], value.attributes), kept, path)
-        if "names" not in value.attributes and not value.classes:
-            listed = [items.get(key) for key in keys]  # None keeps the others in their places
-            return StringList(listed) if is_character(listed) else listed
-        r_names = {key: name for key, name in zip(keys, names, strict=True) if key != name}
-        if not r_names and not value.classes:
-            return items
-        result = RList(items, r_names, value.classes)
-        if value.classes and self.losses[lost:] and is_writable(value):
-            result._original = Original(value, to_value(result), self.losses[lost:])
-            del self.losses[lost:]
+        result = _container(value, keys, items)
+        own_losses = self.losses[earlier:]
+        if value.classes and own_losses and is_writable(value):
+            # Nothing is lost while it stays unchanged, as R's original is then written back.
+            result._original = Original(value, to_value(result), own_losses)
+            del self.losses[earlier:]
         return result
 
 
-def _labelled(value: RValue, names: list[str], classes: list[str]) -> RValue:
+def _container(value: RValue, keys: list[str], items: dict[str, Any]) -> Any:
+    """The plainest one that gives R its list back."""
+    if "names" not in value.attributes and not value.classes:
+        listed = list(map(items.get, keys))  # None keeps the others in their places
+        return StringList(listed) if is_character(listed) else listed
+    r_names = {key: name for key, name in zip(keys, value.item_names, strict=True) if key != name}
+    if r_names or value.classes:
+        return RList(items, r_names, value.classes)
+    return items
+
+
+def _labelled(items: list[RValue], names: list[str], classes: list[str]) -> RValue:
     unnamed = classes and not any(names)  # an RList has keys even where R's list has no names
-    return value.having(
-        names=None if unnamed else strings(names), class_=strings(classes) if classes else None
-    )
+    return RValue("list", items).having(names=None if unnamed else names, class_=classes or None)
 
 
 def _write_mapping(given: Mapping[Any, Any], path: str) -> RValue:
-    renamed, classes = getattr(given, "r_names", {}), getattr(given, "r_class", [])
-    items = RValue("list", [to_value(x, f"{path}[{key!r}]") for key, x in given.items()])
-    value = _labelled(items, [renamed.get(key, str(key)) for key in given], classes)
-    if not isinstance(given, RList) or (original := given._original) is None:
+    items = [to_value(item, f"{path}[{key!r}]") for key, item in given.items()]
+    renamed = getattr(given, "r_names", {})
+    names = [renamed.get(key, str(key)) for key in given]
+    value = _labelled(items, names, getattr(given, "r_class", []))
+    if not isinstance(given, RList) or given._original is None:
         return value
+    original = given._original
     if identical(value, original.items):
         return original.value
     warn(f"it was changed, so R does not get back {_listed(original.losses)}", place=path)

@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import json
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pyclamix._data import coding
-from pyclamix._data.align import is_default
 from pyclamix._data.arrays import WeightRule
 from pyclamix._data.building.encoding import Encoding
 from pyclamix._data.counts import DATA_TYPES, to_counts
 from pyclamix._data.interface import are_leaders, layout_of
 from pyclamix._data.layout import Layout, Numbered, check_alpha, numbered
 from pyclamix._data.objects import check_values, renamed, stack
-from pyclamix._data.row_names import index_names
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
 from pyclamix._io.rformat.values import (
@@ -31,8 +29,8 @@ from pyclamix._io.rformat.values import (
     named_list,
     strings,
 )
-from pyclamix._io.storage.extras import extras_of, with_extras
-from pyclamix._io.storage.plain import index_extra, restore_index, unique
+from pyclamix._io.storage.extras import extras_of, own_object, with_extras
+from pyclamix._io.storage.plain import index_extra, item_keys, r_names, restore_index
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.errors import InputError, warn
 
@@ -43,10 +41,8 @@ ENCODING_CLASS = "pyclamix_encoding"
 def read_object(value: RValue) -> SymObject:
     if value.kind != "list":
         raise InputError(f"a symObject must be a list, not {value.kind}")
-    numbers = numbered("V", len(value.data))
-    names = unique(a or b for a, b in zip(value.strings("names") or numbers, numbers, strict=True))
     vectors = {}
-    for name, item in zip(names, value.data, strict=True):
+    for name, item in zip(item_keys(value, "V{}"), value.data, strict=True):
         labels = item.strings("names")
         vectors[name] = as_array(item) if labels is None else pd.Series(as_array(item), labels)
     return SymObject(vectors)
@@ -54,10 +50,10 @@ def read_object(value: RValue) -> SymObject:
 
 def write_object(unit: SymObject) -> RValue:
     vectors = {
-        name: doubles(x).having(names=strings(map(str, x.index)) if hasattr(x, "index") else None)
+        name: doubles(x).having(names=map(str, x.index) if hasattr(x, "index") else None)
         for name, x in unit.items()
     }
-    return named_list(vectors).having(class_=strings("symObject"))
+    return named_list(vectors, "symObject")
 
 
 def read_units(value: RValue, units: RValue | None = None) -> SymData:
@@ -67,10 +63,12 @@ def read_units(value: RValue, units: RValue | None = None) -> SymData:
     index = restore_index(value.strings("names"), len(value.data), units)
     if not isinstance(value.data, Records):
         return replace(stack([read_object(item) for item in value.data]), units=index)
-    pairs = zip(value.data.first.data, value.data.tables, strict=True)
+    first = value.data.first
+    pairs = zip(first.data, value.data.tables, strict=True)
     tables = [as_array(RValue(vector.kind, table)) for vector, table in pairs]
+    # Each of a symObject's vectors ends in the unit's weight.
     return replace(
-        stack([read_object(value.data.first)]),
+        stack([read_object(first)]),
         values=np.hstack([table[:, :-1] for table in tables]),
         weights=np.column_stack([table[:, -1] for table in tables]),
         units=index,
@@ -82,8 +80,7 @@ def write_units(data: SymData) -> RValue:
         np.column_stack([data.values[:, columns], data.weights[:, v]])
         for v, columns in enumerate(layout_of(data).slices)
     ]
-    names = None if is_default(data.units) else strings(index_names(data.units))
-    return RValue("list", Records(write_object(data.so), tables)).having(names=names)
+    return RValue("list", Records(write_object(data.so), tables)).having(names=r_names(data.units))
 
 
 def _read_rules(value: RValue) -> dict[str, WeightRule]:
@@ -91,19 +88,25 @@ def _read_rules(value: RValue) -> dict[str, WeightRule]:
     return {name: WeightRule(rule[0], tuple(rule[1]), rule[2]) for name, rule in rules}
 
 
-# What holds only while R leaves the units alone. By key: the field, its reader and its writer.
-_OF_THESE_UNITS: dict[str, tuple[str, Callable[[RValue], Any], Callable[[Any], RValue]]] = {
-    "category_weights": ("category_weights", as_array, doubles),
-    "sums": ("sums", as_array, doubles),
-    "coding": (
-        "coding",
-        lambda x: coding.from_json(x.data[0]),
-        lambda x: strings(coding.to_json(x)),
+class _Extra(NamedTuple):
+    """How a field of SymData is stored. Most are arrays."""
+
+    field: str
+    read: Callable[[RValue], Any] = as_array
+    write: Callable[[Any], RValue] = doubles
+
+
+# What holds only while R leaves the units alone, by its key among the extras.
+_OF_THESE_UNITS = {
+    "category_weights": _Extra("category_weights"),
+    "sums": _Extra("sums"),
+    "coding": _Extra(
+        "coding", lambda x: coding.from_json(x.data[0]), lambda x: strings(coding.to_json(x))
     ),
-    "totals": ("_totals", as_array, doubles),
-    "pooled": ("_pooled", as_array, doubles),
-    "weight_rules": ("_weight_rules", _read_rules, lambda rules: strings(json.dumps(rules))),
-    "former_type": ("_former_type", lambda value: value.data[0], strings),
+    "totals": _Extra("_totals"),
+    "pooled": _Extra("_pooled"),
+    "weight_rules": _Extra("_weight_rules", _read_rules, lambda rules: strings(json.dumps(rules))),
+    "former_type": _Extra("_former_type", lambda value: value.data[0], strings),
 }
 
 
@@ -118,12 +121,8 @@ def read_data(value: RValue, *, of_clusters: bool = False, made_in_r: bool = Fal
     fields, extras = value.fields, extras_of(value)
     data = read_units(fields["SOs"], extras.get("units"))
     if "namedSO" in fields:
-        named = list(read_object(fields["namedSO"]).values())
-        labels = [
-            list(x.index) if hasattr(x, "index") and any(x.index[:-1]) else numbered("", len(x))
-            for x in named
-        ]
-        data = renamed(data, labels)
+        named = read_object(fields["namedSO"])
+        data = renamed(data, list(map(_labels, named.values())))
     data = replace(
         data,
         alpha=check_alpha(as_array(fields["alpha"]), layout_of(data)),
@@ -131,17 +130,23 @@ def read_data(value: RValue, *, of_clusters: bool = False, made_in_r: bool = Fal
         _of_clusters=of_clusters or "of_clusters" in extras or _named_as_leaders(data),
     )
     check_values(data, allow_nan=are_leaders(data))
-    kept = [name for name in _OF_THESE_UNITS if name in extras]
+    kept = {key: extra for key, extra in _OF_THESE_UNITS.items() if key in extras}
     if kept and extras["fingerprint"].data[0] != _fingerprint(data):
         if not made_in_r:
             warn(f"the units were changed in R, so their stored {' and '.join(kept)} were dropped")
-        kept = []
-    stored = {name: read(extras[key]) for key in kept for name, read, _ in [_OF_THESE_UNITS[key]]}
+        kept = {}
+    stored = {extra.field: extra.read(extras[key]) for key, extra in kept.items()}
     if "coding" in stored and "slots" in extras:
         stored["coding"] = coding.with_slots(stored["coding"], extras["slots"].data[0])
     stored.setdefault("_totals", _evident_totals(data))
-    data = replace(data, **stored)
-    return _with_unnamed(data, extras.get("unnamed"))
+    return _with_unnamed(replace(data, **stored), extras.get("unnamed"))
+
+
+def _labels(vector: Any) -> Sequence[str]:
+    """The names in a vector of `namedSO`, or numbers if it names no category."""
+    if hasattr(vector, "index") and any(vector.index[:-1]):
+        return list(vector.index)
+    return numbered("", len(vector))
 
 
 def _evident_totals(data: SymData) -> Floats | None:
@@ -158,16 +163,22 @@ def _evident_totals(data: SymData) -> Floats | None:
     return data.weights
 
 
+def _all_names(data: SymData) -> list[tuple[str, ...]]:
+    """Those of the variables, then of each one's categories, as the extra `unnamed` flags them."""
+    layout = layout_of(data)
+    return [layout.variables, *layout.categories]
+
+
 def _with_unnamed(data: SymData, unnamed: RValue | None) -> SymData:
-    """Mark the names that only stand for positions: the variables', then each one's categories."""
-    names = [layout_of(data).variables, *layout_of(data).categories]
+    """Mark the names that only stand for positions, unless they were changed in R."""
+    names = _all_names(data)
     if unnamed is None or len(unnamed.data) != len(names):
         return data
-    marked = [
-        Numbered(found) if flag and found == numbered("" if at else "V", len(found)) else found
-        for at, (found, flag) in enumerate(zip(names, unnamed.data, strict=True))
-    ]
-    return replace(data, _layout=Layout(marked[0], tuple(marked[1:])))
+    for at, flag in enumerate(unnamed.data):
+        numbers = numbered("" if at else "V", len(names[at]))
+        if flag and names[at] == numbers:
+            names[at] = numbers
+    return replace(data, _layout=Layout(names[0], tuple(names[1:])))
 
 
 def _type_of(data: SymData, stated: str | None) -> str:
@@ -196,22 +207,19 @@ def write_data(data: SymData) -> RValue:
         "alpha": doubles(data.alpha),
         "type": strings(data.type),
     }
-    evident = _evident_totals(data) if data.type != "pDist.KT" else None
-    kept = {
-        key: write(found)
-        for key, (name, _, write) in _OF_THESE_UNITS.items()
-        if (found := getattr(data, name)) is not None
-        and not (key == "totals" and evident is not None and np.array_equal(found, evident))
-    }
+    # The reader infers these totals. Under pDist.KT that hangs on a tolerance, so they are stored.
+    evident: Any = None if data.type == "pDist.KT" else _evident_totals(data)
+    kept: dict[str, Any] = {}
+    for key, extra in _OF_THESE_UNITS.items():
+        found = getattr(data, extra.field)
+        if found is not None and not (key == "totals" and np.array_equal(found, evident)):
+            kept[key] = extra.write(found)
     if data.coding and (slots := coding.slots_to_json(data.coding)):
         kept["slots"] = strings(slots)
-    unnamed = [
-        isinstance(x, Numbered) for x in (layout_of(data).variables, *layout_of(data).categories)
-    ]
+    unnamed = [isinstance(names, Numbered) for names in _all_names(data)]
     flagged = are_leaders(data) and not _named_as_leaders(data)
     return with_extras(
-        named_list(fields).having(class_=strings("symData")),
-        version=1,
+        named_list(fields, "symData"),
         units=index_extra(data.units),
         of_clusters=integers(1, "logical") if flagged else None,
         unnamed=integers(unnamed, "logical") if any(unnamed) else None,
@@ -226,4 +234,4 @@ def read_encoding(value: RValue) -> Encoding:
 
 def write_encoding(encoding: Encoding) -> RValue:
     fields = {"name": strings(encoding.name), "bounds": doubles(encoding.bounds)}
-    return with_extras(named_list(fields).having(class_=strings(ENCODING_CLASS)), version=2)
+    return own_object(fields, ENCODING_CLASS)

@@ -24,6 +24,11 @@ def with_extras(value: RValue, version: int = 1, **extras: RValue | None) -> RVa
     return value.having(pyclamix=named_list({"version": integers(version)} | given))
 
 
+def own_object(fields: dict[str, RValue], class_: str) -> RValue:
+    """A list of one of the classes that format 1 does not know."""
+    return with_extras(named_list(fields, class_), version=2)
+
+
 def extras_of(value: RValue) -> dict[str, RValue]:
     extras = value.attributes.get("pyclamix", NULL).fields
     if "version" in extras and (version := int(extras["version"].data[0])) > FORMAT_VERSION:

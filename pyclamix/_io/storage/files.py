@@ -10,7 +10,7 @@ from typing import Any
 
 from pyclamix._io.rformat import serialize, unserialize
 from pyclamix._io.storage.convert import to_python, to_value
-from pyclamix._utils.errors import ClamixWarning, InputError
+from pyclamix._utils.errors import ClamixWarning, InputError, located
 from pyclamix._utils.files import PathLike, write_atomically
 
 
@@ -25,10 +25,10 @@ def reading_r(source: str) -> Iterator[None]:
     except (ClamixWarning, ImportError):  # a warning is raised if the user has asked for that
         raise
     except InputError as error:
-        if not (error.place or error.reason).startswith(source):
-            error.place = f"{source}, {error.place}" if error.place else source
-            error.args = (str(error),)
-        raise
+        if (error.place or error.reason).startswith(source):
+            raise
+        with located(source):
+            raise
     except MemoryError:
         raise InputError("it is damaged, or too large for the memory", place=source) from None
     except Exception as error:

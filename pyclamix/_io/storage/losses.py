@@ -6,7 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyclamix._io.rformat.values import MISSING_INTEGER, Records, RValue, as_array, integers
+from pyclamix._io.rformat.values import (
+    MISSING_INTEGER,
+    Records,
+    RValue,
+    as_floats,
+    integers,
+)
 
 _TOLERANCE = 1e-12  # times are read to the microsecond
 
@@ -21,15 +27,10 @@ def losses(original: RValue, written: RValue, place: str) -> Iterator[str]:
     is_list = original.kind == written.kind == "list"
     names, new_names = original.strings("names"), written.strings("names")
     by_name = is_list and names is not None and len(original.data) != len(written.data)
-    kept = _attributes(written)
-    lost = [
-        name
-        for name, item in _attributes(original).items()
-        if not (by_name and name == "names")
-        and (name not in kept or any(losses(item, kept[name], "")))
-    ]
+    lost = _lost_attributes(original, written, ignored="names" if by_name else None)
+    whole = place or "the object"
     if lost:
-        yield f"the attribute{'s' * (len(lost) > 1)} {', '.join(lost)} of {place or 'the object'}"
+        yield f"the attribute{'s' * (len(lost) > 1)} {', '.join(lost)} of {whole}"
     if by_name:
         items = dict(zip(new_names or [], written.data, strict=False))
         for name, item in original.fields.items():
@@ -38,18 +39,33 @@ def losses(original: RValue, written: RValue, place: str) -> Iterator[str]:
             elif "data.frame" not in original.classes:  # which names its own left-out columns
                 yield f"{within(place, name)} (a field that was added in R)"
     elif is_list:
-        count = 1 if isinstance(original.data, Records) else len(original.data)  # all are alike
-        for at, (item, new) in enumerate(
-            zip(original.data[:count], written.data[:count], strict=False)
-        ):
-            yield from losses(item, new, within(place, (names and names[at]) or f"[[{at + 1}]]"))
+        yield from _losses_by_position(original, written, names, place)
     elif not lost and not _same_data(original, written):
-        yield f"the exact type or value of {place or 'the object'}"
+        yield f"the exact type or value of {whole}"
+
+
+def _losses_by_position(
+    original: RValue, written: RValue, names: list[str] | None, place: str
+) -> Iterator[str]:
+    for at, (item, new) in enumerate(zip(original.data, written.data, strict=False)):
+        yield from losses(item, new, within(place, (names and names[at]) or f"[[{at + 1}]]"))
+        if isinstance(original.data, Records):  # all are alike
+            break
+
+
+def _lost_attributes(original: RValue, written: RValue, ignored: str | None) -> list[str]:
+    kept = _attributes(written)
+    return [
+        name
+        for name, item in _attributes(original).items()
+        if name != ignored and (name not in kept or any(losses(item, kept[name], "")))
+    ]
 
 
 def _attributes(value: RValue) -> dict[str, RValue]:
     """Without ours, and with one spelling for what R takes as the same."""
-    found = {name: item for name, item in value.attributes.items() if name != "pyclamix"}
+    found = dict(value.attributes)
+    found.pop("pyclamix", None)
     if value.strings("tzone") == [""]:
         del found["tzone"]
     rows = found.get("row.names")
@@ -61,7 +77,7 @@ def _attributes(value: RValue) -> dict[str, RValue]:
 def _same_data(one: RValue, other: RValue) -> bool:
     kinds = {one.kind, other.kind}
     if kinds <= {"integer", "double"} or kinds == {"logical"}:
-        a, b = (as_array(RValue(value.kind, value.data)) for value in (one, other))
+        a, b = as_floats(one), as_floats(other)
         return a.shape == b.shape and np.allclose(a, b, _TOLERANCE, 0, equal_nan=True)
     if kinds == {"call"}:
         return len(one.data) == len(other.data) and all(map(_same_data, one.data, other.data))

@@ -18,7 +18,7 @@ from pyclamix._io.rformat.values import (
     MISSING_INTEGER,
     NULL,
     RValue,
-    as_array,
+    as_floats,
     as_names,
     doubles,
     integers,
@@ -33,6 +33,8 @@ from pyclamix._io.storage.times import read_times, write_times
 from pyclamix._utils.errors import InputError
 
 _KEPT_ATTRIBUTES = {"names", "row.names", "dim", "dimnames", "class", "pyclamix"}
+_MISSING_INTEGER64 = -(2**63)  # the NA of the package bit64
+_ROW_NUMBER = re.compile("[1-9][0-9]{0,8}")  # nine digits fit into an integer of R
 VECTORS = ("double", "integer", "logical", "character")
 
 
@@ -49,6 +51,16 @@ def unique(names: Iterable[str]) -> list[str]:
         taken.add(new)
         result.append(new)
     return result
+
+
+def item_keys(value: RValue, unnamed: str) -> list[str]:
+    """A key of its own for each item of a list. `unnamed` makes one from a position, as "V{}"."""
+    return unique(name or unnamed.format(at) for at, name in enumerate(value.item_names, start=1))
+
+
+def r_names(index: pd.Index) -> RValue | None:
+    """None if the index only counts."""
+    return None if is_default(index) else strings(index_names(index))
 
 
 def index_extra(index: pd.Index, *, row_names: bool = False) -> RValue | None:
@@ -83,14 +95,14 @@ def read_column(value: RValue) -> Any:
         return pd.Series(value.data).array if value.data else np.empty(0, object)
     if "integer64" in value.classes:
         words = value.data.view(np.int64)
-        return pd.arrays.IntegerArray(words, words == -(2**63))
+        return pd.arrays.IntegerArray(words, words == _MISSING_INTEGER64)
     if "factor" in value.classes:
         codes = level_positions(value)
         levels = unique(value.strings("levels") or [])
         return pd.Categorical.from_codes(codes, levels, ordered="ordered" in value.classes)
     if "Date" in value.classes or "POSIXct" in value.classes:
         return read_times(value)
-    numbers = as_array(RValue(value.kind, value.data))
+    numbers = as_floats(value)
     if value.kind == "double":
         return numbers
     if np.isnan(numbers).any():
@@ -102,23 +114,24 @@ def write_column(column: pd.Series) -> RValue:
     missing = column.isna().to_numpy()
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes = np.where(missing, MISSING_INTEGER, column.cat.codes.to_numpy(np.int32) + 1)
-        classes = strings(["ordered"] * column.cat.ordered + ["factor"])
-        levels = strings(unique(index_names(column.cat.categories)))
+        classes = ["ordered"] * column.cat.ordered + ["factor"]
+        levels = unique(index_names(column.cat.categories))
         return integers(codes).having(levels=levels, class_=classes)
     if column.dtype == object:
         column = column.convert_dtypes()
-    if column.dtype.kind == "M":
+    kind = column.dtype.kind
+    if kind == "M":
         return write_times(column)
-    if column.dtype.kind not in "fiub" or (column.dtype.kind == "u" and (column >= 2**63).any()):
+    if kind not in "fiub" or (kind == "u" and (column >= 2**63).any()):
         return strings(None if gap else as_text(x) for x, gap in zip(column, missing, strict=True))
     numbers = column.to_numpy(dtype=float, na_value=np.nan)
     largest = np.abs(numbers[~missing]).max(initial=0)
-    if column.dtype.kind != "f" and largest < 2**31:
-        kind = "logical" if column.dtype.kind == "b" else "integer"
-        return integers(np.where(missing, MISSING_INTEGER, numbers), kind)
-    if column.dtype.kind != "f" and largest >= 2**53:  # a double would round them; bit64's way
-        words = column.astype("Int64").to_numpy(np.int64, na_value=-(2**63))
-        return doubles(words.view(np.float64)).having(class_=strings("integer64"))
+    if kind != "f" and largest < 2**31:
+        whole = np.where(missing, MISSING_INTEGER, numbers)
+        return integers(whole, "logical" if kind == "b" else "integer")
+    if kind != "f" and largest >= 2**53:  # a double would round them; bit64's way
+        words = column.astype("Int64").to_numpy(np.int64, na_value=_MISSING_INTEGER64)
+        return doubles(words.view(np.float64)).having(class_="integer64")
     return doubles(np.where(missing, MISSING_DOUBLE, numbers))
 
 
@@ -129,7 +142,8 @@ def _noting(table: Any, value: RValue, **notes: Any) -> Any:
     """
     if value.attributes.keys() <= _KEPT_ATTRIBUTES and value.classes not in ([], ["data.frame"]):
         notes["class"] = value.classes
-    if notes := {name: note for name, note in notes.items() if note}:
+    notes = {name: note for name, note in notes.items() if note}
+    if notes:
         table.attrs["R"] = notes | {"ndim": table.ndim}
     return table
 
@@ -141,7 +155,8 @@ def _notes(table: pd.DataFrame | pd.Series) -> dict[str, Any]:
 
 def read_vector(value: RValue) -> Any:
     """A scalar, an array, a Series if it has names, or a DataFrame if it has dimnames."""
-    column, dim = read_column(value), value.attributes.get("dim")
+    column = read_column(value)
+    dim = value.attributes.get("dim")
     dimnames = value.attributes.get("dimnames", NULL)
     margins = [as_names(names) for names in dimnames.data or []]
     notes = {"array": True, "margins": dimnames.strings("names")}
@@ -149,33 +164,29 @@ def read_vector(value: RValue) -> Any:
         array = np.asarray(column).reshape(dim.data.astype(int), order="F")
         if len(margins) != 2:
             return array
-        frame = pd.DataFrame(array, *margins)
-        return _noting(
-            frame, value, **notes, automatic_rows=len(frame) if margins[0] is None else 0
-        )
-    if (names := value.strings("names") or next(iter(margins), None)) is not None:
-        series = pd.Series(column, restore_index(names, len(names), extras_of(value).get("units")))
+        automatic = len(array) if margins[0] is None else 0
+        return _noting(pd.DataFrame(array, *margins), value, **notes, automatic_rows=automatic)
+    names = value.strings("names") or next(iter(margins), None)
+    if names is not None:
+        index = restore_index(names, len(names), extras_of(value).get("units"))
+        series = pd.Series(column, index)
         return _noting(series, value, **notes) if margins else series
-    if value.kind == "character":
-        texts = value.data[0] if len(column) == 1 else list(value.data)
-        return (
-            CharacterVector(texts) if isinstance(texts, list) and not is_character(texts) else texts
-        )
-    return column.tolist()[0] if len(column) == 1 else column
-
-
-def _margin(index: pd.Index) -> RValue | None:
-    return None if is_default(index) else strings(index_names(index))
+    if value.kind != "character":
+        return column.tolist()[0] if len(column) == 1 else column
+    texts = list(value.data)
+    if len(texts) == 1:
+        return texts[0]
+    return texts if is_character(texts) else CharacterVector(texts)
 
 
 def _write_array(table: pd.DataFrame | pd.Series) -> RValue:
     """What was read from a matrix or a table."""
     notes = _notes(table)
-    dimnames = RValue("list", [_margin(axis) or NULL for axis in table.axes])
+    dimnames = RValue("list", [r_names(axis) or NULL for axis in table.axes])
     return write_column(pd.Series(table.to_numpy().ravel(order="F"))).having(
         dim=integers(table.shape),
-        dimnames=dimnames.having(names=strings(notes["margins"]) if "margins" in notes else None),
-        class_=strings(notes["class"]) if "class" in notes else None,
+        dimnames=dimnames.having(names=notes.get("margins")),
+        class_=notes.get("class"),
     )
 
 
@@ -185,13 +196,12 @@ def write_series(series: pd.Series) -> RValue:
         return _write_array(series)
     value = write_column(series)
     offset = extras_of(value).get("utc_offset")
-    value = value.having(names=_margin(series.index))
+    value = value.having(names=r_names(series.index))
     return with_extras(value, units=index_extra(series.index), utc_offset=offset)
 
 
-def _row_count(frame: RValue) -> int:
+def _row_count(frame: RValue, rows: RValue) -> int:
     """The rows that a data frame claims to have, if its columns bear that out."""
-    rows = frame.attributes.get("row.names", strings([]))
     count = abs(int(rows.data[1])) if _is_compact(rows) else rows.length or 0
     for column in frame.data:
         is_vector = column.kind != "list" and "dim" not in column.attributes
@@ -210,13 +220,16 @@ def _is_compact(rows: RValue) -> bool:
 
 
 def read_frame(value: RValue, left_out: list[str], path: str) -> pd.DataFrame:
-    rows, extras = value.attributes.get("row.names", strings([])), extras_of(value)
-    count = _row_count(value)
+    """The columns that have no counterpart are added to `left_out`."""
+    rows = value.attributes.get("row.names", strings([]))
+    extras = extras_of(value)
+    count = _row_count(value, rows)
     index = restore_index(None if _is_compact(rows) else as_names(rows), count, extras.get("units"))
     names, columns = [], []
     for name, item in zip(value.strings("names") or [], value.data, strict=True):
         try:
-            if len(column := read_column(item)) != len(index):
+            column = read_column(item)
+            if len(column) != len(index):
                 raise Unreadable("a matrix column")
         except Unreadable as what:
             left_out.append(f"{within(path, name)} ({what})")
@@ -247,16 +260,13 @@ def write_frame(frame: pd.DataFrame) -> RValue:
         rows = integers([MISSING_INTEGER, -len(frame)])
     else:
         rows = strings(unique(index_names(frame.index)))
-        if notes.get("numbered_rows") and all(
-            re.fullmatch("[1-9][0-9]{0,8}", x) for x in rows.data
-        ):
+        if notes.get("numbered_rows") and all(map(_ROW_NUMBER.fullmatch, rows.data)):
             rows = integers(list(map(int, rows.data)))
     missing = "NA" if notes.get("missing_name") else None
-    value = RValue("list", [write_column(column) for _, column in frame.items()]).having(
-        names=strings(None if name == missing else name for name in index_names(frame.columns)),
-        class_=strings(notes.get("class", "data.frame")),
-        row_names=rows,
-    )
+    names = [None if name == missing else name for name in index_names(frame.columns)]
+    value = RValue("list", [write_column(column) for _, column in frame.items()])
+    value = value.having(names=names, class_=notes.get("class", "data.frame"), row_names=rows)
+    # Unlike rows, columns get their numbers as names, so the extra must say that they are numbers.
     columns = pd.Index(frame.columns.to_list()) if is_default(frame.columns) else frame.columns
     units = index_extra(frame.index, row_names=True)
     return with_extras(value, units=units, columns=index_extra(columns))

@@ -30,7 +30,7 @@ from pyclamix._io.rformat.values import (
 from pyclamix._io.rformat.writer import is_writable
 from pyclamix._io.storage import plain
 from pyclamix._io.storage.data import read_data, read_units, write_data, write_units
-from pyclamix._io.storage.extras import extras_of, with_extras
+from pyclamix._io.storage.extras import extras_of, own_object, with_extras
 from pyclamix._results.clusters import ClusterResult, details_of
 from pyclamix._results.details import Best, Details, Restart, Settings
 from pyclamix._results.evidence.findings import Evidence, Gaps, Sampling
@@ -38,14 +38,16 @@ from pyclamix._results.inertia import Inertia
 from pyclamix._results.leaders import LeadersResult
 from pyclamix._results.stability import Stability
 from pyclamix._results.tree import Tree, check_tree
-from pyclamix._utils.arrays import Ints, frozen
+from pyclamix._utils.arrays import Floats, Ints, frozen
 from pyclamix._utils.errors import InputError
 
 LEADERS_FIELDS = {"clust", "leaders_symData", "R", "p"}
 CLUSTERS_CLASS = "pyclamix_clusters"
 STABILITY_CLASS = "pyclamix_stability"
-_STABILITY = ("by_cluster", "by_unit", "destinations")
 INERTIA_CLASS = "pyclamix_inertia"
+_STABILITY_TABLES = ("by_cluster", "by_unit", "destinations")
+_INERTIA_NUMBERS = ("total", "within", "between")
+_INERTIA_TABLES = ("by_variable", "by_cluster")
 
 
 class _Call(str):
@@ -61,28 +63,53 @@ def _whole(value: RValue) -> Ints:
     return frozen(numbers, np.int64)
 
 
+def _floats(value: RValue) -> Floats:
+    return frozen(as_array(value))
+
+
 def _optional(value: Any) -> RValue | None:
     """One of the fields that R's results lack."""
     if value is None:
         return None
     if isinstance(value, dict):
-        return strings(value.values()).having(names=strings(value))
+        return strings(value.values()).having(names=value)
     return plain.write_column(pd.Series(np.ravel(value)))
 
 
+def _write_optional(result: Any, *names: str) -> dict[str, Any]:
+    return {name: _optional(getattr(result, name)) for name in names}
+
+
+def _read_field(fields: dict[str, RValue], name: str, default: Any = None) -> Any:
+    if name not in fields:
+        return default
+    found = plain.read_vector(fields[name])
+    return dict(found) if isinstance(found, pd.Series) else found
+
+
 def _read_optional(fields: dict[str, RValue], *names: str) -> dict[str, Any]:
-    found = {name: plain.read_vector(fields[name]) for name in names if name in fields}
-    return {name: dict(x) if isinstance(x, pd.Series) else x for name, x in found.items()}
+    """Those of the fields that are there, as keywords."""
+    return {name: _read_field(fields, name) for name in names if name in fields}
+
+
+def _read_table(value: RValue) -> pd.DataFrame:
+    return plain.read_frame(value, left_out=[], path="")
+
+
+def _write_tables(result: Any, names: tuple[str, ...]) -> dict[str, RValue]:
+    return {name: plain.write_frame(getattr(result, name)) for name in names}
 
 
 def read_fit(value: RValue) -> LeadersResult:
     fields, extras = value.fields, extras_of(value)
-    arrays = {k: frozen(as_array(extras[k])) for k in ("criteria", "agreement") if k in extras}
+    arrays: Any = {
+        name: _floats(extras[name]) for name in ("criteria", "agreement") if name in extras
+    }
     return LeadersResult(
         _whole(fields["clust"]),
         read_data(fields["leaders_symData"], of_clusters=True, made_in_r=not extras),
-        frozen(as_array(fields["R"])),
-        frozen(as_array(fields["p"])),
+        _floats(fields["R"]),
+        _floats(fields["p"]),
         **arrays,
         **_read_optional(extras, "converged", "n_iter", "type", "rules"),
     )
@@ -90,13 +117,13 @@ def read_fit(value: RValue) -> LeadersResult:
 
 def write_fit(fit: LeadersResult) -> RValue:
     fields = {
-        "clust": integers(np.asarray(fit.clust)),
+        "clust": integers(fit.clust),
         "leaders_symData": write_data(fit.leaders_symData),
         "R": doubles(fit.R),
         "p": doubles(fit.p),
     }
-    extras = ("converged", "n_iter", "criteria", "agreement", "type", "rules")
-    return with_extras(named_list(fields), 1, **{k: _optional(getattr(fit, k)) for k in extras})
+    extras = _write_optional(fit, "converged", "n_iter", "criteria", "agreement", "type", "rules")
+    return with_extras(named_list(fields), **extras)
 
 
 def _read_call(value: RValue) -> str:
@@ -114,29 +141,32 @@ def _has_template(data: SymData) -> bool:
     return named or data.type != "gDist" or not equal_alpha or data.coding is not None
 
 
+def _read_nodes(value: RValue, template: RValue | None) -> SymData:
+    """A tree's leaders. The template applies unless R has changed their categories."""
+    data = replace(read_units(value), _of_clusters=True)
+    if template is None:
+        return data
+    like = read_data(template)
+    if not np.array_equal(layout_of(like).sizes, layout_of(data).sizes):
+        return data
+    return replace(like, values=data.values, weights=data.weights, units=data.units)
+
+
 def read_tree(value: RValue) -> Tree:
     fields, extras = value.fields, extras_of(value)
-    merge, order = _whole(fields["merge"]), _whole(fields["order"])
-    check_tree(merge, height := frozen(as_array(fields["height"])), order)
+    merge = _whole(fields["merge"])
+    order = _whole(fields["order"])
+    height = _floats(fields["height"])
+    check_tree(merge, height, order)
     names = as_names(fields.get("labels", NULL))
     leaders = None
     if "leaders" in fields:
-        data = replace(read_units(fields["leaders"]), _of_clusters=True)
-        if "template" in extras:
-            like = read_data(extras["template"])
-            if np.array_equal(layout_of(like).sizes, layout_of(data).sizes):
-                data = replace(like, values=data.values, weights=data.weights, units=data.units)
-        leaders = data.SOs
-    tree = Tree(
-        merge,
-        height,
-        order,
-        plain.restore_index(names, len(order), extras.get("units")).tolist(),
-        leaders,
-        method=_read_optional(fields, "method").get("method"),
-        dist_method=_read_optional(fields, "dist.method").get("dist.method"),
-        call=_read_call(fields["call"]) if "call" in fields else None,
-    )
+        leaders = _read_nodes(fields["leaders"], extras.get("template")).SOs
+    labels = plain.restore_index(names, len(order), extras.get("units")).tolist()
+    method = _read_field(fields, "method")
+    dist_method = _read_field(fields, "dist.method")
+    call = _read_call(fields["call"]) if "call" in fields else None
+    tree = Tree(merge, height, order, labels, leaders, method, dist_method, call)
     return replace(tree, **_read_optional(extras, "call", "type", "rules"))
 
 
@@ -151,22 +181,24 @@ def write_tree(tree: Tree) -> RValue:
         "order": integers(tree.order),
         "labels": NULL if unnamed else strings(index_names(units)),
         "method": _optional(tree.method) or NULL,
-        "call": call.having(names=strings(["", "dataset"])),
+        "call": call.having(names=["", "dataset"]),
         "dist.method": _optional(tree.dist_method) or NULL,
     }
-    extras = {name: _optional(getattr(tree, name)) for name in ("call", "type", "rules")}
+    extras = _write_optional(tree, "call", "type", "rules")
     if isinstance(tree.call, _Call):
-        fields["call"], extras["call"] = tree.call.value, None
+        fields["call"] = tree.call.value
+        del extras["call"]
     if tree.leaders is not None:
-        fields["leaders"] = write_units(stack(tree.leaders))
-    if tree.leaders is not None and _has_template(stack(tree.leaders)):
-        extras["template"] = write_data(take(stack(tree.leaders), slice(1)))
-    value = named_list(fields).having(class_=strings("hclust"))
-    return with_extras(value, 1, units=plain.index_extra(units), **extras)
+        leaders = stack(tree.leaders)
+        fields["leaders"] = write_units(leaders)
+        if _has_template(leaders):
+            extras["template"] = write_data(take(leaders, slice(1)))
+    return with_extras(named_list(fields, "hclust"), units=plain.index_extra(units), **extras)
 
 
 def _read_leaves(extras: dict[str, RValue]) -> tuple[Groups, pd.Series]:
-    errors, sizes = as_array(extras["leaf_errors"]), _whole(extras["leaf_sizes"])
+    errors = as_array(extras["leaf_errors"])
+    sizes = _whole(extras["leaf_sizes"])
     leaf_of_unit = pd.Series(plain.read_vector(extras["leaf_of_unit"]), name="cluster") - 1
     return Groups(read_data(extras["leaves"]), errors, sizes), leaf_of_unit
 
@@ -184,7 +216,7 @@ def _read_best(fields: dict[str, RValue], units: pd.Index) -> Best:
     leaves, leaf_of_unit = _read_leaves(fields)
     counts = _read_optional(fields, "found", "searches")
     # Files that do not tell could have had a summary from 20,000 units on.
-    on_summary = _read_optional(fields, "on_summary").get("on_summary", len(units) > 20_000)
+    on_summary = _read_field(fields, "on_summary", len(units) > 20_000)
     tree = read_tree(fields["tree"])
     return Best(tree, leaves, leaf_of_unit.set_axis(units), **counts, on_summary=on_summary)
 
@@ -192,20 +224,20 @@ def _read_best(fields: dict[str, RValue], units: pd.Index) -> Best:
 def _write_best(best: Best) -> RValue:
     unnamed = pd.Series(np.asarray(best.leaf_of_unit))  # the result has the units' names
     fields = {
+        "tree": write_tree(best.tree),
+        **_write_leaves(best.leaves, unnamed),
         "found": integers(best.found),
         "searches": integers(best.searches),
         "on_summary": plain.write_column(pd.Series([best.on_summary])),
     }
-    return named_list(
-        {"tree": write_tree(best.tree)} | _write_leaves(best.leaves, unnamed) | fields
-    )
+    return named_list(fields)
 
 
 def _read_evidence(value: RValue) -> Evidence:
     findings = json.loads(value.fields["findings"].data[0])
     return Evidence(
         findings["k"],
-        plain.read_frame(value.fields["outliers"], [], "outliers").index,
+        _read_table(value.fields["outliers"]).index,
         Sampling(**findings["sampling"]),
         tuple(Gaps(**gaps) for gaps in findings["gaps"]),
     )
@@ -226,33 +258,30 @@ def read_clusters(value: RValue) -> ClusterResult:
     leaves, leaf_of_unit = _read_leaves(extras)
     searched = [_read_best(x.fields, leaf_of_unit.index) for x in _items(extras, "searched")]
     restarts = [Restart(*map(_whole, x.data)) for x in _items(extras, "restarts")]
-    settings = extras.get("settings")
+    tree = read_tree(fields["tree"])
+    fit = read_fit(fields["fit"]) if "fit" in fields else None
+    cuts = _read_table(fields["cuts"])
+    leaf_units = read_data(extras["leaf_units"]) if "leaf_units" in extras else None
+    settings = None
+    if "settings" in extras:
+        settings = Settings(**json.loads(extras["settings"].data[0]))
     details = Details(
         leaves,
         leaf_of_unit,
-        settings=None if settings is None else Settings(**json.loads(settings.data[0])),
-        leaf_units=read_data(extras["leaf_units"]) if "leaf_units" in extras else None,
+        settings,
+        leaf_units,
+        chosen=_read_field(extras, "chosen"),
+        borderline=_read_field(extras, "borderline"),
         restarts=tuple(restarts),
-        searched={len(best.tree.order): best for best in searched} or None,
         evidence=_read_evidence(extras["evidence"]) if "evidence" in extras else None,
-        **_read_optional(extras, "chosen", "borderline"),
+        searched={len(best.tree.order): best for best in searched} or None,
     )
-    return ClusterResult(
-        tree=read_tree(fields["tree"]),
-        fit=read_fit(fields["fit"]) if "fit" in fields else None,
-        cuts=plain.read_frame(fields["cuts"], [], "cuts"),
-        _details=details,
-        **_read_optional(fields, "k"),
-        **_read_optional(extras, "type", "rules", "method"),
-    )
+    stated = _read_optional(fields, "k") | _read_optional(extras, "type", "rules", "method")
+    return ClusterResult(tree=tree, fit=fit, cuts=cuts, _details=details, **stated)
 
 
 def _items(extras: dict[str, RValue], name: str) -> list[RValue]:
     return extras[name].data if name in extras else []
-
-
-def _as_list(items: list[RValue]) -> RValue | None:
-    return RValue("list", items) if items else None
 
 
 def write_clusters(result: ClusterResult) -> RValue:
@@ -270,49 +299,51 @@ def write_clusters(result: ClusterResult) -> RValue:
         "fit": NULL if result.fit is None else write_fit(result.fit),
         "cuts": plain.write_frame(result.cuts),
     }
-    settings, by_paper = details.settings, result.method == "paper"
-    return with_extras(
-        named_list(fields).having(class_=strings(CLUSTERS_CLASS)),
-        version=1 if by_paper and not result.connected else 2,
-        type=_optional(result.type),
-        rules=strings(result.rules),
-        method=None if by_paper else strings(result.method),
-        settings=None if settings is None else strings(json.dumps(settings._asdict())),
-        chosen=_optional(details.chosen),
-        borderline=_optional(details.borderline),
-        evidence=details.evidence and _write_evidence(details.evidence),
-        leaf_units=None if details.leaf_units is None else write_data(details.leaf_units),
-        restarts=_as_list([RValue("list", list(map(integers, x))) for x in details.restarts]),
-        searched=_as_list([_write_best(best) for best in (details.searched or {}).values()]),
-        **_write_leaves(details.leaves, details.leaf_of_unit),
-    )
+    extras = {"type": _optional(result.type), "rules": strings(result.rules)}
+    if result.method != "paper":
+        extras["method"] = strings(result.method)
+    extras |= _write_details(details)
+    in_format_1 = result.method == "paper" and not result.connected
+    return with_extras(named_list(fields, CLUSTERS_CLASS), 1 if in_format_1 else 2, **extras)
+
+
+def _write_details(details: Details) -> dict[str, RValue]:
+    extras = {}
+    if details.settings:
+        extras["settings"] = strings(json.dumps(details.settings._asdict()))
+    extras |= _write_optional(details, "chosen", "borderline")
+    if details.evidence:
+        extras["evidence"] = _write_evidence(details.evidence)
+    if details.leaf_units is not None:
+        extras["leaf_units"] = write_data(details.leaf_units)
+    if details.restarts:
+        runs = [RValue("list", list(map(integers, run))) for run in details.restarts]
+        extras["restarts"] = RValue("list", runs)
+    if details.searched:
+        extras["searched"] = RValue("list", list(map(_write_best, details.searched.values())))
+    return extras | _write_leaves(details.leaves, details.leaf_of_unit)
 
 
 def read_stability(value: RValue) -> Stability:
     fields = value.fields
-    by_cluster, by_unit, destinations = (plain.read_frame(fields[x], [], x) for x in _STABILITY)
-    by_unit = by_unit.astype({"elsewhere": "Int64"})
+    by_cluster, by_unit, destinations = (_read_table(fields[name]) for name in _STABILITY_TABLES)
+    by_unit = by_unit.astype({"elsewhere": "Int64"})  # also where it has no NA
     return Stability(by_cluster, by_unit, destinations, **_read_optional(fields, "n_resamples"))
 
 
 def write_stability(stability: Stability) -> RValue:
-    fields = {name: plain.write_frame(getattr(stability, name)) for name in _STABILITY}
+    fields = _write_tables(stability, _STABILITY_TABLES)
     fields["n_resamples"] = integers(stability.n_resamples)
-    return with_extras(named_list(fields).having(class_=strings(STABILITY_CLASS)), version=2)
+    return own_object(fields, STABILITY_CLASS)
 
 
 def read_inertia(value: RValue) -> Inertia:
     fields = value.fields
-    numbers = {name: float(as_array(fields[name])[0]) for name in ("total", "within", "between")}
-    return Inertia(
-        **numbers,
-        by_variable=plain.read_frame(fields["by_variable"], [], "by_variable"),
-        by_cluster=plain.read_frame(fields["by_cluster"], [], "by_cluster"),
-    )
+    numbers = {name: float(as_array(fields[name])[0]) for name in _INERTIA_NUMBERS}
+    tables = {name: _read_table(fields[name]) for name in _INERTIA_TABLES}
+    return Inertia(**numbers, **tables)
 
 
 def write_inertia(inertia: Inertia) -> RValue:
-    fields = {name: doubles(getattr(inertia, name)) for name in ("total", "within", "between")}
-    fields["by_variable"] = plain.write_frame(inertia.by_variable)
-    fields["by_cluster"] = plain.write_frame(inertia.by_cluster)
-    return with_extras(named_list(fields).having(class_=strings(INERTIA_CLASS)), version=2)
+    numbers = {name: doubles(getattr(inertia, name)) for name in _INERTIA_NUMBERS}
+    return own_object(numbers | _write_tables(inertia, _INERTIA_TABLES), INERTIA_CLASS)
