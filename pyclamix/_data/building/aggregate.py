@@ -132,7 +132,7 @@ def _warn_of_units_spelt_twice(units: pd.Index) -> None:
 
 
 def _looks_like_counts(weights: Floats) -> bool:
-    """Counts are larger than survey weights, the more so if they have fractions, and they vary."""
+    """Counts are large and vary. Numbers with fractions must be larger still to pass for them."""
     whole = (weights == weights.round()).all()
     least_mean = 5 if whole else 50
     return weights.mean() > least_mean and len(np.unique(weights)) > 3

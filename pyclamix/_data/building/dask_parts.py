@@ -31,9 +31,6 @@ class _Examples:
     def __iter__(self) -> Iterator[Any]:
         return iter(self.first)
 
-    def __contains__(self, unit: object) -> bool:
-        return unit in self.first
-
 
 class Outline(NamedTuple):
     """What a part tells the caller about itself."""

@@ -1,6 +1,6 @@
 """Units without counts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,8 +12,9 @@ from pyclamix._utils.arrays import Flags
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing
 
-# The units without counts, by variable. Under None, those without any.
-Gaps = Mapping[str | None, Collection[Any]]
+# The units without counts, by variable. Under None, those without any. Each entry has their
+# number as its length, and yields at least those that a message lists.
+Gaps = Mapping[str | None, Any]
 
 
 def find_gaps(data: SymData, empty: Flags) -> dict[str | None, pd.Index]:

@@ -137,7 +137,7 @@ def _pool(
 
 def _connect(units: pd.Index, pooled: _Pooled, link_islands: bool = False) -> Graph:
     graph, _, unknown, doubts, polygons = pooled
-    links: Any = []
+    links: Ints | list[Any] = []
     if link_islands:
         if polygons is None:
             raise InputError("needs polygons, to tell what is nearest", parameter="link_islands")

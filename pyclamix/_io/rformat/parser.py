@@ -33,7 +33,8 @@ _LONG_LIST = 16  # from this length, trying to read a list's items in bulk pays
 class _Parser:
     def __init__(self, stream: BinaryStream | TextStream, encoding: str | None) -> None:
         self.stream = stream
-        version, _, _ = (stream.integer() for _ in range(3))  # then the writer's and reader's R
+        # The format's version is followed by two of R: the one that wrote, and the first to read.
+        version, _, _ = (stream.integer() for _ in range(3))
         if version not in (2, 3):
             raise InputError(f"R's format version {version} is not known; 2 and 3 are")
         declared = stream.text(stream.integer()).decode() if version == 3 else None
@@ -177,10 +178,12 @@ class _Parser:
         elif code in (codes.NAMESPACE, codes.PACKAGE, codes.PERSISTENT):
             stream.integer()
             self.texts(stream.integer())
-            self.references.append(RValue(what := _ENVIRONMENT))
+            what = _ENVIRONMENT
+            self.references.append(RValue(what))
         elif code == codes.ENVIRONMENT:
             stream.integer()
-            self.references.append(RValue(what := _ENVIRONMENT))
+            what = _ENVIRONMENT
+            self.references.append(RValue(what))
             parts = 4  # its parent, its variables in two forms, and its attributes
         elif code in (codes.POINTER, codes.WEAK_REFERENCE):
             self.references.append(RValue(what))

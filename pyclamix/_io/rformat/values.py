@@ -90,16 +90,13 @@ class Records(Sequence[RValue]):
 
     @staticmethod
     def alike(one: RValue, other: RValue) -> bool:
-        """Whether two values are lists that differ at most in their vectors' numbers."""
+        """Whether `one` differs at most in its numbers from `other`, a list of vectors of them."""
 
         def outline(value: RValue) -> RValue:
             vectors = [RValue(x.kind, np.zeros(np.shape(x.data)), x.attributes) for x in value.data]
             return RValue("list", vectors, value.attributes)
 
-        numeric = all(
-            value.kind == "list" and all(isinstance(x.data, np.ndarray) for x in value.data)
-            for value in (one, other)
-        )
+        numeric = one.kind == "list" and all(isinstance(x.data, np.ndarray) for x in one.data)
         return numeric and identical(outline(one), outline(other))
 
 

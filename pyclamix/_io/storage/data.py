@@ -207,7 +207,7 @@ def write_data(data: SymData) -> RValue:
         "alpha": doubles(data.alpha),
         "type": strings(data.type),
     }
-    # The reader infers these totals. Under pDist.KT that hangs on a tolerance, so they are stored.
+    # Totals that the reader will infer are not stored, except under pDist.KT.
     evident: Any = None if data.type == "pDist.KT" else _evident_totals(data)
     kept: dict[str, Any] = {}
     for key, extra in _OF_THESE_UNITS.items():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -80,16 +81,21 @@ def _write_optional(result: Any, *names: str) -> dict[str, Any]:
     return {name: _optional(getattr(result, name)) for name in names}
 
 
-def _read_field(fields: dict[str, RValue], name: str, default: Any = None) -> Any:
-    if name not in fields:
-        return default
-    found = plain.read_vector(fields[name])
+def _read_plain(value: RValue) -> Any:
+    found = plain.read_vector(value)
     return dict(found) if isinstance(found, pd.Series) else found
+
+
+def _read_field(
+    fields: dict[str, RValue], name: str, read: Callable[[RValue], Any] = _read_plain
+) -> Any:
+    """None if the field is not there."""
+    return read(fields[name]) if name in fields else None
 
 
 def _read_optional(fields: dict[str, RValue], *names: str) -> dict[str, Any]:
     """Those of the fields that are there, as keywords."""
-    return {name: _read_field(fields, name) for name in names if name in fields}
+    return {name: _read_plain(fields[name]) for name in names if name in fields}
 
 
 def _read_table(value: RValue) -> pd.DataFrame:
@@ -102,15 +108,15 @@ def _write_tables(result: Any, names: tuple[str, ...]) -> dict[str, RValue]:
 
 def read_fit(value: RValue) -> LeadersResult:
     fields, extras = value.fields, extras_of(value)
-    arrays: Any = {
-        name: _floats(extras[name]) for name in ("criteria", "agreement") if name in extras
-    }
+    criteria = _read_field(extras, "criteria", _floats)
+    agreement = _read_field(extras, "agreement", _floats)
     return LeadersResult(
         _whole(fields["clust"]),
         read_data(fields["leaders_symData"], of_clusters=True, made_in_r=not extras),
         _floats(fields["R"]),
         _floats(fields["p"]),
-        **arrays,
+        criteria=criteria,
+        agreement=agreement,
         **_read_optional(extras, "converged", "n_iter", "type", "rules"),
     )
 
@@ -165,7 +171,7 @@ def read_tree(value: RValue) -> Tree:
     labels = plain.restore_index(names, len(order), extras.get("units")).tolist()
     method = _read_field(fields, "method")
     dist_method = _read_field(fields, "dist.method")
-    call = _read_call(fields["call"]) if "call" in fields else None
+    call = _read_field(fields, "call", _read_call)
     tree = Tree(merge, height, order, labels, leaders, method, dist_method, call)
     return replace(tree, **_read_optional(extras, "call", "type", "rules"))
 
@@ -214,11 +220,10 @@ def _write_leaves(leaves: Groups, leaf_of_unit: pd.Series) -> dict[str, RValue]:
 
 def _read_best(fields: dict[str, RValue], units: pd.Index) -> Best:
     leaves, leaf_of_unit = _read_leaves(fields)
-    counts = _read_optional(fields, "found", "searches")
     # Files that do not tell could have had a summary from 20,000 units on.
-    on_summary = _read_field(fields, "on_summary", len(units) > 20_000)
-    tree = read_tree(fields["tree"])
-    return Best(tree, leaves, leaf_of_unit.set_axis(units), **counts, on_summary=on_summary)
+    stated = {"on_summary": len(units) > 20_000}
+    stated |= _read_optional(fields, "found", "searches", "on_summary")
+    return Best(read_tree(fields["tree"]), leaves, leaf_of_unit.set_axis(units), **stated)
 
 
 def _write_best(best: Best) -> RValue:
@@ -253,27 +258,27 @@ def _write_evidence(evidence: Evidence) -> RValue:
     return named_list({"findings": strings(json.dumps(findings)), "outliers": outliers})
 
 
+def _read_settings(value: RValue) -> Settings:
+    return Settings(**json.loads(value.data[0]))
+
+
 def read_clusters(value: RValue) -> ClusterResult:
     fields, extras = value.fields, extras_of(value)
     leaves, leaf_of_unit = _read_leaves(extras)
     searched = [_read_best(x.fields, leaf_of_unit.index) for x in _items(extras, "searched")]
     restarts = [Restart(*map(_whole, x.data)) for x in _items(extras, "restarts")]
     tree = read_tree(fields["tree"])
-    fit = read_fit(fields["fit"]) if "fit" in fields else None
+    fit = _read_field(fields, "fit", read_fit)
     cuts = _read_table(fields["cuts"])
-    leaf_units = read_data(extras["leaf_units"]) if "leaf_units" in extras else None
-    settings = None
-    if "settings" in extras:
-        settings = Settings(**json.loads(extras["settings"].data[0]))
     details = Details(
         leaves,
         leaf_of_unit,
-        settings,
-        leaf_units,
+        leaf_units=_read_field(extras, "leaf_units", read_data),
+        settings=_read_field(extras, "settings", _read_settings),
         chosen=_read_field(extras, "chosen"),
         borderline=_read_field(extras, "borderline"),
         restarts=tuple(restarts),
-        evidence=_read_evidence(extras["evidence"]) if "evidence" in extras else None,
+        evidence=_read_field(extras, "evidence", _read_evidence),
         searched={len(best.tree.order): best for best in searched} or None,
     )
     stated = _read_optional(fields, "k") | _read_optional(extras, "type", "rules", "method")
