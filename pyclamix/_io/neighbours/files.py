@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,12 +22,8 @@ from pyclamix._io.storage.lists import RList
 from pyclamix._io.tables.records import read_records, sheet_of, to_frame
 from pyclamix._utils.errors import InputError, located, warn
 
+Line = tuple[int, list[str]]  # its number, and its words
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-
-
-class Line(NamedTuple):
-    place: str  # for messages
-    words: list[str]
 
 
 def read_network(source: Any, units: pd.Index) -> Network:
@@ -108,33 +105,34 @@ def _lines(text: str) -> list[Line]:
     for number, line in enumerate(text.splitlines(), start=1):
         words = [quoted or bare for quoted, bare in _WORD.findall(line)]
         if words and not line.lstrip().startswith("%"):
-            lines.append(Line(f"line {number}", words))
+            lines.append((number, words))
     return lines
 
 
 def _count(line: Line, at: int, what: str, least: int = 0, most: float = np.inf) -> int:
     """The whole number that is a line's word `at`."""
-    place, words = line
+    number, words = line
     if at >= len(words) or not words[at].isdecimal() or not least <= int(words[at]) <= most:
-        raise InputError(f"expected {what}, not {' '.join(words)[:60]!r}", place=place)
+        raise InputError(f"expected {what}, not {' '.join(words)[:60]!r}", place=f"line {number}")
     return int(words[at])
 
 
 def _gal(lines: list[Line]) -> Network:
     """A header with the number of units; then for each "id count", and a line of neighbours."""
-    rest = iter(lines)
-    header = next(rest)
     # The header is "n", or "0 n file key".
-    n = _count(header, int(len(header.words) > 1), "the number of units")
+    _, header = lines[0]
+    n = _count(lines[0], int(len(header) > 1), "the number of units")
     names, one, other = [], [], []
+    rest = iter(lines[1:])
     for line in rest:
-        count = _count(line, max(len(line.words) - 1, 1), "an id and its number of neighbours")
-        name = " ".join(line.words[:-1])
-        neighbours = next(rest, Line("", [])).words if count else []
+        number, words = line
+        count = _count(line, max(len(words) - 1, 1), "an id and its number of neighbours")
+        name = " ".join(words[:-1])
+        neighbours = next(rest, (0, []))[1] if count else []
         if len(neighbours) != count:
             raise InputError(
                 f"{name!r} should have {count} neighbours, but {len(neighbours)} follow",
-                place=line.place,
+                place=f"line {number}",
                 remedy="ids in a GAL file cannot contain spaces" if " " in name else None,
             )
         names.append(name)
@@ -152,9 +150,9 @@ def _pajek(lines: list[Line]) -> Network:
     pairs: list[tuple[int, int]] = []
     section = ""
     for line in lines:
-        first_word = line.words[0]
-        if first_word.startswith("*"):
-            section = first_word.lower()
+        _, words = line
+        if words[0].startswith("*"):
+            section = words[0].lower()
             row = 0
             if section == "*network" and names:
                 raise InputError("it holds several networks", remedy="save one as a .net file")
@@ -163,11 +161,16 @@ def _pajek(lines: list[Line]) -> Network:
             elif section == "*vertices":
                 names = list(numbered("", _count(line, 1, "the number of vertices")))
         elif section == "*vertices":
-            vertex = _vertex(line, 0, len(names))
-            if len(line.words) > 1:
-                names[vertex] = line.words[1]
-        elif section in ("*edges", "*arcs", "*edgeslist", "*arcslist"):
-            pairs += _listed_pairs(line, section, len(names))
+            [vertex] = _vertices(line, 1, len(names))
+            if len(words) > 1:
+                names[vertex] = words[1]
+        elif section in ("*edges", "*arcs"):
+            # What follows a pair is its value, such as a dissimilarity: even 0 is a link.
+            one, other = _vertices(line, 2, len(names))
+            pairs.append((one, other))
+        elif section in ("*edgeslist", "*arcslist"):
+            one, *others = _vertices(line, len(words), len(names))
+            pairs += product([one], others)
         elif section == "*matrix":
             pairs += _matrix_pairs(line, row, len(names))
             row += 1
@@ -176,20 +179,15 @@ def _pajek(lines: list[Line]) -> Network:
     return Network(pd.Index(names), np.array(pairs, np.int64).reshape(-1, 2))
 
 
-def _vertex(line: Line, at: int, n: int) -> int:
-    """The position, from 0, of the vertex that a word numbers."""
-    return _count(line, at, f"a vertex from 1 to {n}", 1, n) - 1
-
-
-def _listed_pairs(line: Line, section: str, n: int) -> list[tuple[int, int]]:
-    # What follows a pair is its value, such as a dissimilarity: even 0 is a link.
-    count = len(line.words) if section.endswith("list") else 2
-    first, *others = (_vertex(line, at, n) for at in range(count))
-    return [(first, other) for other in others]
+def _vertices(line: Line, count: int, n: int) -> list[int]:
+    """The positions, from 0, of the vertices that a line's first words number."""
+    what = f"a vertex from 1 to {n}"
+    return [_count(line, at, what, 1, n) - 1 for at in range(count)]
 
 
 def _matrix_pairs(line: Line, row: int, n: int) -> list[tuple[int, int]]:
-    values = pd.to_numeric(line.words, errors="coerce")
+    number, words = line
+    values = pd.to_numeric(words, errors="coerce")
     if len(values) != n or row >= n or not np.isfinite(values).all():
-        raise InputError(f"expected {n} rows of {n} finite numbers", place=line.place)
+        raise InputError(f"expected {n} rows of {n} finite numbers", place=f"line {number}")
     return [(row, other) for other in np.flatnonzero(values).tolist()]
