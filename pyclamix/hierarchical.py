@@ -14,7 +14,8 @@ from pyclamix._data.interface import in_memory
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours.connect import graph_for
 from pyclamix._methods.tree import agglomeration, driver
-from pyclamix._results.tree import Tree, cut_merges, left_to_right
+from pyclamix._results.merges import cut_merges
+from pyclamix._results.tree import Tree, left_to_right
 from pyclamix._utils.arrays import Ints
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError

@@ -27,16 +27,10 @@ from pyclamix._results.details import Best, Details
 from pyclamix._results.evidence import verdicts
 from pyclamix._results.inertia import Inertia, inertia_of
 from pyclamix._results.leaders import LeadersResult
+from pyclamix._results.merges import cut_merges
 from pyclamix._results.profiles import profiles_of
 from pyclamix._results.sample import count_weighted
-from pyclamix._results.tree import (
-    CONSTRAINED,
-    Tree,
-    cut_merges,
-    left_to_right,
-    numbered_leaves,
-    turned,
-)
+from pyclamix._results.tree import CONSTRAINED, Tree, left_to_right, numbered_leaves, turned
 from pyclamix._utils.arrays import Ints, Labels
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import InputError, joined

@@ -11,7 +11,8 @@ import pandas as pd
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._criterion.groups import Groups
 from pyclamix._data.arrays import weightless
-from pyclamix._results.tree import Tree, cut_merges, left_to_right
+from pyclamix._results.merges import cut_merges
+from pyclamix._results.tree import Tree, left_to_right
 from pyclamix._utils.arrays import Floats, Ints
 
 MOST_CANDIDATES = 50  # of a tree's cuts

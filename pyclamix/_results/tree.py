@@ -1,4 +1,4 @@
-"""A tree as R's `hclust` has it, and its cuts."""
+"""A tree as R's `hclust` has it."""
 
 from __future__ import annotations
 
@@ -15,6 +15,13 @@ from pyclamix._data.interface import in_memory
 from pyclamix._data.objects import stack
 from pyclamix._data.symdata import SymData, SymObjects
 from pyclamix._data.symobject import SymObject
+from pyclamix._results.merges import (
+    children_of,
+    cut_merges,
+    leaf_order,
+    step_sizes,
+    tops_of,
+)
 from pyclamix._results.tree_leaves import rows_of_leaves
 from pyclamix._utils.arrays import Floats, Ints, frozen
 from pyclamix._utils.checks import check_count
@@ -72,8 +79,8 @@ class Tree:
             >>> cx.hclustSO(ages[:4]).to_linkage()[:, 3]
             array([2., 2., 4.])
         """
-        children = _children(self.merge)
-        return np.column_stack([children, self.height, _sizes(self.merge)]).astype(float)
+        children = children_of(self.merge)
+        return np.column_stack([children, self.height, step_sizes(self.merge)]).astype(float)
 
     def nodes(self, k: int) -> pd.Series:
         """The nodes at the top of the k clusters of a cut.
@@ -89,7 +96,7 @@ class Tree:
             {1: 2, 3: -3, 2: 3}
         """
         n = len(self.order)
-        tops = _tops(self.merge, check_count("k", k, 1, n))
+        tops = tops_of(self.merge, check_count("k", k, 1, n))
         labels, top_of_cluster = pd.factorize(tops)
         standing = pd.unique(labels[self.order - 1])  # the clusters from left to right
         top = top_of_cluster[standing]
@@ -143,7 +150,7 @@ class Tree:
                 f"this is the single unit {self.labels[-node - 1]!r}, which is its own leader",
                 remedy=("pass the tree's ", Argument("data"), " to get it"),
             )
-        rows = rows_of_leaves(self, _children(self.merge), in_memory(data, "a unit's leader"))
+        rows = rows_of_leaves(self, in_memory(data, "a unit's leader"))
         return data.SOs[int(rows[-node - 1])]
 
     def subtree(self, node: int, *, k: int | None = None) -> Tree:
@@ -259,38 +266,6 @@ class Tree:
         )
 
 
-def check_tree(merge: Ints, height: Floats, order: Ints) -> None:
-    n = len(order)
-    if n < 2 or merge.shape != (n - 1, 2) or height.shape != (n - 1,):
-        raise InputError("the tree's merge, height and order differ in length")
-    whole = np.array_equal(np.sort(merge.ravel()), [*range(-n, 0), *range(1, n - 1)])
-    if not (whole and (merge < np.arange(1, n)[:, None]).all()):
-        raise InputError("the tree's merge does not join every unit and every earlier step once")
-    if not np.array_equal(np.sort(order), np.arange(1, n + 1)):
-        raise InputError("the tree's order does not list every unit once")
-
-
-def _children(merge: Ints) -> Ints:
-    """`merge` with SciPy's numbers: the leaves from 0, and then the steps."""
-    return np.where(merge < 0, -merge - 1, merge + len(merge))
-
-
-def _tops(merge: Ints, k: int) -> Ints:
-    """The highest node above each leaf in a cut, by SciPy's numbers."""
-    n = len(merge) + 1
-    parent = np.arange(2 * n - k)
-    parent[_children(merge)[: n - k]] = np.arange(n, 2 * n - k)[:, None]
-    # Each round halves every node's way to its root, which is its own parent.
-    while not np.array_equal(above := parent[parent], parent):
-        parent = above
-    return parent[:n]
-
-
-def cut_merges(merge: Ints, k: int) -> Ints:
-    """Each leaf's cluster, from 0 in the order in which the leaves first reach them."""
-    return pd.factorize(_tops(merge, k))[0].astype(np.int64)
-
-
 def turned(tree: Tree, labels: Ints, wanted: Sequence[int]) -> Tree:
     """The tree with the clusters of a cut (`labels`, from 0) in the `wanted` order (from 1)."""
     n = len(labels)
@@ -303,7 +278,7 @@ def turned(tree: Tree, labels: Ints, wanted: Sequence[int]) -> Tree:
     place = (rank * n + np.argsort(tree.order)).tolist()
     spans = [(r, r, 1) for r in rank.tolist()]  # first and last rank, and the number of clusters
     merge = tree.merge.copy()
-    for step, (left, right) in enumerate(_children(tree.merge).tolist()):
+    for step, (left, right) in enumerate(children_of(tree.merge).tolist()):
         if place[right] < place[left]:
             merge[step] = merge[step, ::-1]
             left, right = right, left
@@ -329,26 +304,6 @@ def left_to_right(tree: Tree, k: int) -> Ints:
     labels = np.empty(len(tree.order), np.int64)
     labels[tree.order - 1] = pd.factorize(cut_merges(tree.merge, k)[tree.order - 1])[0]
     return labels
-
-
-def leaf_order(merge: Any) -> list[int]:
-    left, right = np.asarray(merge).T.tolist()
-    leaves = []
-    waiting = [len(left)]
-    while waiting:
-        node = waiting.pop()
-        while node > 0:
-            waiting.append(right[node - 1])
-            node = left[node - 1]
-        leaves.append(-node)
-    return leaves
-
-
-def _sizes(merge: Ints) -> list[int]:
-    sizes: list[int] = []
-    for pair in merge.tolist():
-        sizes.append(sum(1 if node < 0 else sizes[node - 1] for node in pair))
-    return sizes
 
 
 def numbered_leaves(tree: Tree) -> Tree:

@@ -12,18 +12,19 @@ from pyclamix._data.arrays import take
 from pyclamix._data.interface import layout_of
 from pyclamix._data.objects import stack
 from pyclamix._data.symdata import SymData
+from pyclamix._results.merges import children_of
 from pyclamix._utils.arrays import Ints
 from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.wording import listing
 
 
-def rows_of_leaves(tree: Any, children: Ints, data: SymData) -> Ints:
-    """By name, or by position if the tree or the data was renamed. `children` are SciPy's."""
+def rows_of_leaves(tree: Any, data: SymData) -> Ints:
+    """By name, or by position if the tree or the data was renamed."""
     found = data.units.get_indexer(pd.Index(tree.labels)) if data.units.is_unique else [-1]
     has_names = min(found) >= 0
-    if has_names and _may_lead_to(take(data, found), children, tree):
+    if has_names and _may_lead_to(take(data, found), tree):
         return np.asarray(found)
-    if len(data) == len(tree.labels) and _may_lead_to(data, children, tree):
+    if len(data) == len(tree.labels) and _may_lead_to(data, tree):
         if not _shows_values(tree) and data.units.tolist() != tree.labels:
             warn("has other names than the tree, so it was matched by position", parameter="data")
         return np.arange(len(data))
@@ -39,7 +40,7 @@ def _shows_values(tree: Any) -> bool:
     return tree.leaders is not None and others.isdisjoint(types)
 
 
-def _may_lead_to(units: SymData, children: Ints, tree: Any) -> bool:
+def _may_lead_to(units: SymData, tree: Any) -> bool:
     """Whether each step's leader has the weight of the two that it joins, and lies between them."""
     if tree.leaders is None:
         return True
@@ -48,6 +49,7 @@ def _may_lead_to(units: SymData, children: Ints, tree: Any) -> bool:
         units = units[:, leaders.variables]
     if not np.array_equal(layout_of(units).sizes, layout_of(leaders).sizes):
         return False
+    children = children_of(tree.merge)
     weights = np.vstack([units.weights, leaders.weights])
     if not np.allclose(weights[children].sum(axis=1), leaders.weights, rtol=1e-9, atol=0):
         return False

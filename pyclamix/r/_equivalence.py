@@ -16,7 +16,7 @@ from pyclamix._kernels.replay import least_rises, merge_pair
 from pyclamix._methods.leaders.clamix_rules import leaders_of
 from pyclamix._methods.tree.agglomeration import singletons
 from pyclamix._results.leaders import LeadersResult
-from pyclamix._results.tree import leaf_order
+from pyclamix._results.merges import leaf_order
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix.hierarchical import Tree
 from pyclamix.r._tolerance import TOLERANCE, agree, deviations, tied, with_weights

@@ -10,7 +10,7 @@ from pyclamix._io.storage.files import read_either
 from pyclamix._io.storage.losses import within
 from pyclamix._io.storage.results import LEADERS_FIELDS
 from pyclamix._results.leaders import LeadersResult
-from pyclamix._results.tree import check_tree
+from pyclamix._results.merges import check_tree
 from pyclamix._utils.errors import Argument, InputError, located
 from pyclamix._utils.wording import listing
 from pyclamix.hierarchical import Tree

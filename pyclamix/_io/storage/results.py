@@ -37,8 +37,9 @@ from pyclamix._results.details import Best, Details, Restart, Settings
 from pyclamix._results.evidence.findings import Evidence, Gaps, Sampling
 from pyclamix._results.inertia import Inertia
 from pyclamix._results.leaders import LeadersResult
+from pyclamix._results.merges import check_tree
 from pyclamix._results.stability import Stability
-from pyclamix._results.tree import Tree, check_tree
+from pyclamix._results.tree import Tree
 from pyclamix._utils.arrays import Floats, Ints, frozen
 from pyclamix._utils.errors import InputError
 

@@ -17,7 +17,8 @@ from pyclamix._methods.regions import periods
 from pyclamix._methods.regions.demands import Demands
 from pyclamix._methods.search.items import as_items, values_and_weights
 from pyclamix._methods.search.searcher import SEARCHES, search_count
-from pyclamix._results.tree import Tree, cut_merges
+from pyclamix._results.merges import cut_merges
+from pyclamix._results.tree import Tree
 from pyclamix._utils import limits
 from pyclamix._utils.arrays import Ints, aligned_zeros
 from pyclamix._utils.errors import Argument, InputError

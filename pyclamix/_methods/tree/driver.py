@@ -14,7 +14,8 @@ from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours.graph import Graph
 from pyclamix._kernels.agglomerate import Merges
 from pyclamix._methods.tree.agglomeration import merge_all
-from pyclamix._results.tree import CONSTRAINED, Tree, leaf_order
+from pyclamix._results.merges import leaf_order
+from pyclamix._results.tree import CONSTRAINED, Tree
 from pyclamix._utils.arrays import frozen
 
 
