@@ -58,8 +58,10 @@ def is_whole(values: Floats) -> bool:
 def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Floats]]:
     """The columns of names and codes, and those of amounts with their numbers."""
     own = sheet.own
-    if sheet.count is not None:
-        return own[: sheet.count], {sheet.count: _amounts(sheet, sheet.count, ".")}
+    if sheet.count_column is not None:
+        return own[: sheet.count_column], {
+            sheet.count_column: _amounts(sheet, sheet.count_column, ".")
+        }
     numeric = [at for at in own if _is_numeric(sheet.cells[at])]
     mark = decimal or numbers.decimal_mark(sheet, numeric)
     amounts = {at: _amounts(sheet, at, mark) for at in numeric}

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = PathLike | pd.DataFrame
 
-# The first bytes count for more than the name, because files get renamed.
+# How each kind of file starts. This counts for more than the suffix, because files get renamed.
 _STARTS = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "Parquet": rb"PAR1",
@@ -54,6 +54,7 @@ _SUFFIXES = {
     ".pq": "Parquet",
     ".px": "PC-Axis",
 }
+# The starts of files that are not read. The error names them, which is better than "no text".
 _UNREAD = {
     "a PDF document": rb"%PDF-",
     "a web page (HTML)": rb"(?i:(\xef\xbb\xbf)?\s*<(!doctype html|html|table|head|meta)\b)",
@@ -84,32 +85,48 @@ _READSTAT = {
     "SAS transport": "read_xport",
 }
 _UNICODE_STATA = rb"<stata_dta><header><release>(11[89]|12)"  # from Stata 14 on
-# Any file may hold numbers as text, and so need the decimal mark.
+# The options that have an effect on a kind of file, besides those for any file.
 _OPTIONS = {
     "text": ("encoding", "sep", "header"),
     "workbook": ("header", "sheet"),
     "R": ("encoding", "sheet"),
     **dict.fromkeys(["PC-Axis", "SPSS", "Stata", "SAS", "SAS transport"], ("encoding",)),
 }
+_OPTIONS_FOR_ANY = ("decimal", "codes")  # any file may hold numbers as text
 
 
-def kind_of(path: Path, source: str) -> str:
+def _recognised(start: bytes, starts: dict[str, bytes]) -> str | None:
+    for kind, pattern in starts.items():
+        if re.match(pattern, start, re.DOTALL):
+            return kind
+    return None
+
+
+def _kind_of(path: Path, source: str) -> str:
     with path.open("rb") as file:
-        start = file.read(600)
-    named = "R" if path.name.lower() == ".rdata" else _SUFFIXES.get(path.suffix.lower())
-    kind = next((kind for kind, sign in _STARTS.items() if re.match(sign, start, re.S)), named)
-    if kind in _COMPRESSED and named == "R":
+        start = file.read(600)  # the mark of SPSS portable comes last, after up to 500 bytes
+    # To pathlib, R's workspace ".RData" is a name without a suffix.
+    by_name = "R" if path.name.lower() == ".rdata" else _SUFFIXES.get(path.suffix.lower())
+    kind = _recognised(start, _STARTS) or by_name
+    if kind in _COMPRESSED and by_name == "R":  # R compresses its files, and their reader knows it
         return "R"
-    if kind == "workbook" and start.startswith(b"PK") and zipfile.is_zipfile(path):
-        with containers.damage(source, "zip"), zipfile.ZipFile(path) as archive:
-            folders = {name.partition("/")[0] for name in archive.namelist()}
-        if "word" in folders and "[Content_Types].xml" in folders:
-            raise _unread(source, "a Word document")
-        return kind if folders & {"[Content_Types].xml", "mimetype", "xl"} else "zip"
-    for what, sign in _UNREAD.items() if kind is None else []:
-        if re.match(sign, start, re.S):
-            raise _unread(source, what)
-    return kind or "text"
+    if start.startswith(b"PK") and kind == "workbook" and zipfile.is_zipfile(path):
+        return _kind_of_zip(path, source)
+    if kind:
+        return kind
+    if what := _recognised(start, _UNREAD):
+        raise _unread(source, what)
+    return "text"
+
+
+def _kind_of_zip(path: Path, source: str) -> str:
+    """Excel, OpenDocument and Word files are zip archives too."""
+    entries = {name.partition("/")[0] for name in containers.names_in_zip(path, source)}
+    if entries >= {"word", "[Content_Types].xml"}:
+        raise _unread(source, "a Word document")
+    if entries & {"[Content_Types].xml", "mimetype", "xl"}:
+        return "workbook"
+    return "zip"
 
 
 def _unread(source: str, what: str) -> InputError:
@@ -124,7 +141,7 @@ def examined(given: PathLike) -> tuple[Path, str]:
         raise IsADirectoryError(f"{given} is a folder, not a file")
     if not path.exists():
         raise FileNotFoundError(f"{given}: no such file")
-    kind = kind_of(path, str(given))
+    kind = _kind_of(path, str(given))
     check_file(str(given), path.stat().st_size, kind)
     return path, kind
 
@@ -135,7 +152,7 @@ def open_file(
     """A file's sheets, or the symData in an R file. `long` asks for a matrix as a long table."""
     if isinstance(given, pd.DataFrame):
         source = "the DataFrame" if name is None else f"the DataFrame {name!r}"
-        options.warn_unless_among(("decimal", "codes"), source, "it")
+        options.warn_unless_among(_OPTIONS_FOR_ANY, source, "it")
         return [from_frame(source, name or "V1", given)]
     path, kind = examined(given)
     return _open(path, kind, str(path), name or path.stem, options, long)
@@ -144,15 +161,16 @@ def open_file(
 def _open(
     path: Path, kind: str, source: str, name: str, options: Options, long: bool, depth: int = 0
 ) -> list[Sheet] | SymData:
+    """`source` names the file in messages, `name` its sheet, and `depth` counts its packings."""
     if kind == "zip" or kind in _COMPRESSED:
         return _unpack(path, kind, source, name, options, long, depth)
-    used = (*_OPTIONS.get(kind, ()), "decimal", "codes")
+    used = _OPTIONS.get(kind, ()) + _OPTIONS_FOR_ANY
     options.warn_unless_among(used, source, f"{kind} files")
     if kind == "R":
         from pyclamix._io.sheets import r_files  # which brings all of the stored classes
         from pyclamix._io.storage.files import reading_r
 
-        content = path.read_bytes()
+        content = path.read_bytes()  # outside, since a failure to read is no damage
         with reading_r(source):
             return r_files.read(content, source, name, options, long)
     if kind == "workbook":
@@ -163,7 +181,7 @@ def _open(
             frame = pd.read_parquet(path)
         return [from_frame(source, name, frame)]
     if kind in _READSTAT:
-        return [_labelled(path, kind, source, name, options)]
+        return [_read_with_readstat(path, kind, source, name, options)]
     content = path.read_bytes()
     if kind == "PC-Axis":
         with containers.damage(source, kind):
@@ -176,15 +194,16 @@ def _unpack(
 ) -> list[Sheet] | SymData:
     if depth > 1:
         raise InputError(f"{source} is packed more than twice", remedy="unpack it")
-    inner, sheets = [name], []
+    members = [name]  # a compressed a.csv.gz has the stem a.csv
     if kind == "zip":
-        inner, sheet = containers.members(path, source, options.sheet)
+        members, sheet = containers.members(path, source, options.sheet)
         options = replace(options, sheet=sheet)
-    for member in inner:
+    sheets = []
+    for member in members:
         place = f"{source}, file {member!r}" if kind == "zip" else source
         with containers.unpacked(path, place, kind, member) as copy:
             stem = PurePosixPath(member).stem
-            found = _open(copy, kind_of(copy, place), place, stem, options, long, depth + 1)
+            found = _open(copy, _kind_of(copy, place), place, stem, options, long, depth + 1)
         if not isinstance(found, list):
             return found
         sheets += found
@@ -212,23 +231,24 @@ def _warn_of_code_page(path: Path, sheet: Sheet) -> None:
             return
 
 
-def _labelled(path: Path, kind: str, source: str, name: str, options: Options) -> Sheet:
+def _read_with_readstat(path: Path, kind: str, source: str, name: str, options: Options) -> Sheet:
     """An SPSS, Stata or SAS file. Its declared missing codes arrive as NaN."""
-    read = getattr(require("pyreadstat", "files", f"reading {source}"), _READSTAT[kind])
-    arguments: dict[str, Any] = {"user_missing": options.codes} if kind == "SPSS" else {}
-    if options.encoding and kind in _OPTIONS:
+    pyreadstat = require("pyreadstat", "files", f"reading {source}")
+    read = getattr(pyreadstat, _READSTAT[kind])
+    arguments: dict[str, Any] = {}
+    if kind == "SPSS":
+        arguments["user_missing"] = options.codes
+    if options.encoding and kind != "SPSS portable":
         arguments["encoding"] = _iconv_name(options.encoding)
     with containers.damage(source, kind):
         frame, meta = read(str(path), **arguments)
     for title, stored_as in meta.readstat_variable_types.items():
         if stored_as == "float" and frame[title].dtype == float:  # four bytes, and no date
             frame[title] = as_decimals(frame[title].astype("float32"))
-    labels = {
-        frame.columns.get_loc(title): by_value
-        for title, by_value in meta.variable_value_labels.items()
-        if not options.codes
-    }
-    sheet = replace(from_frame(source, name, frame), labels=labels)
+    sheet = from_frame(source, name, frame)
+    if not options.codes:
+        for title, by_value in meta.variable_value_labels.items():
+            sheet.labels[frame.columns.get_loc(title)] = by_value
     if kind == "Stata" and not options.encoding:
         _warn_of_code_page(path, sheet)
     return sheet

@@ -21,7 +21,7 @@ _STATEMENT = re.compile(
     r'\s*([\w.-]+)\s*(\[[^\]]*\])?\s*(?:\(((?:"[^"]*"|[^")])*)\))?\s*=((?:"[^"]*"|[^";])*);'
 )
 _DATA = re.compile(r"(?:^|(?<=;))\s*DATA\s*=", re.MULTILINE)
-Keywords = dict[tuple[str, str], list[str]]
+Keywords = dict[tuple[str, str], list[str]]  # by keyword and dimension, which may be empty
 
 
 def _strings(values: str) -> list[str]:
@@ -35,20 +35,27 @@ def _encoding(content: bytes) -> str | None:
     with suppress(UnicodeDecodeError):
         content.decode()
         return None
-    with suppress(LookupError):
-        if declared := re.search(rb'CODEPAGE\s*=\s*"([\w-]+)"', content):
-            page = codecs.lookup(declared[1].decode()).name
-            windows = page in ("iso8859-1", "iso8859-15") and re.search(rb"[\x80-\x9f]", content)
-            return None if page == "utf-8" else "cp1252" if windows else page
-    return None
+    declared = re.search(rb'CODEPAGE\s*=\s*"([\w-]+)"', content)
+    if not declared:
+        return None
+    try:
+        page = codecs.lookup(declared[1].decode()).name
+    except LookupError:
+        return None
+    # These bytes are control characters in ISO 8859, and letters and signs in Windows' page.
+    if page in ("iso8859-1", "iso8859-15") and re.search(rb"[\x80-\x9f]", content):
+        return "cp1252"
+    return None if page == "utf-8" else page
 
 
 def _keywords(content: str, source: str) -> tuple[Keywords, str]:
     """Those in the file's first language, and the text after DATA=."""
-    keywords, at = {}, 0
+    keywords = {}
+    at = 0
     while match := _STATEMENT.match(content, at):
-        if not match[2]:
-            keywords[match[1].upper(), _strings(match[3] or "")[0]] = _strings(match[4])
+        keyword, language, dimension, values = match.groups("")
+        if not language:
+            keywords[keyword.upper(), _strings(dimension)[0]] = _strings(values)
         at = match.end()
     # DATA follows the last statement, unless a stray quotation mark in a note has led us astray.
     data = _DATA.match(content, at) or _DATA.search(content)
@@ -61,19 +68,35 @@ def _keywords(content: str, source: str) -> tuple[Keywords, str]:
 
 def _keyed(tokens: list[str], keywords: Keywords, shape: list[int]) -> np.ndarray:
     """With KEYS, each row of numbers starts with its names, and rows of zeros are left out."""
-    stub, cells = keywords["STUB", ""], np.full(shape, "0", dtype=object)
+    stub = keywords["STUB", ""]
+    depth = len(stub)
+    row_shape = shape[depth:]
+    cells = np.full(shape, "0", dtype=object)
+    # KEYS says for each dimension whether the rows have its VALUES or its CODES.
     known = {name: keywords[keywords["KEYS", name][0].upper(), name] for name in stub}
-    rows = np.array(tokens, dtype=object).reshape(-1, len(stub) + math.prod(shape[len(stub) :]))
+    rows = np.array(tokens, dtype=object).reshape(-1, depth + math.prod(row_shape))
     as_listed = [name for keyword, name in keywords if keyword == "KEYS"]
     for order in (stub, as_listed):
         at = [pd.Index(known[name]).get_indexer(rows[:, order.index(name)]) for name in stub]
-        if np.min(at) >= 0:
-            keys = pd.MultiIndex.from_arrays(rows.T[: len(stub)])
+        if np.min(at) >= 0:  # in this order, all keys are known
+            keys = pd.MultiIndex.from_arrays(rows.T[:depth])
             if keys.has_duplicates:
                 raise ValueError(f"it has two rows for {keys[keys.duplicated()][0]}")
-            cells[tuple(at)] = rows[:, len(stub) :].reshape(-1, *shape[len(stub) :])
+            cells[tuple(at)] = rows[:, depth:].reshape(-1, *row_shape)
             return cells
     raise ValueError("a key is not among the values")
+
+
+def _as_numbers(cells: pd.Series) -> pd.Series:
+    """The format has decimal points, a dash for nil, and dots for what is unknown or withheld.
+
+    Other text stays, for the error that names its place.
+    """
+    written = as_texts(cells).replace("-", "0")
+    is_no_number = pd.to_numeric(written, errors="coerce").isna()
+    is_text = is_no_number & ~written.str.fullmatch(r"[.:]*")
+    exact = written.mask(is_no_number).astype(float)
+    return exact.mask(is_text, written)
 
 
 def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
@@ -85,25 +108,22 @@ def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
         raise InputError(f"{source} is a PC-Axis file that lacks STUB, HEADING or their VALUES")
     margins = {title: keywords["VALUES", title] for title in dimensions}
     shape = [len(values) for values in margins.values()]
-    check_memory(100 * math.prod(shape), f"reading {source}", "download a smaller selection")
+    size = math.prod(shape)
+    check_memory(100 * size, f"reading {source}", "download a smaller selection")
     tokens = [token.strip('"') for token in re.findall(r'"[^"]*"|[^\s,;"]+', data)]
     if any(keyword == "KEYS" for keyword, _ in keywords):
         cells = _keyed(tokens, keywords, shape)
-    elif len(tokens) == math.prod(shape):
+    elif len(tokens) == size:
         cells = np.array(tokens, object).reshape(shape)
     else:
         raise ValueError(f"its {len(tokens):,} cells do not fill a table of the sizes {shape}")
     sheet = from_array(source, name, margins, cells, "value")
-    # The format has decimal points, a dash for nil, and dots for what is unknown or withheld.
-    written = as_texts(sheet.cells[len(shape)]).replace("-", "0")
-    no_number = pd.to_numeric(written, errors="coerce").isna()
-    odd = no_number & ~written.str.fullmatch(r"[.:]*")
-    exact = written.mask(no_number).astype(float)
-    sheet = sheet.having({len(shape): exact.mask(odd, written)})
-    positions = np.unravel_index(np.arange(cells.size), shape)
-    codes = {
-        f"{title} code": np.array(keywords["CODES", title], dtype=object)[at]
-        for title, size, at in zip(dimensions, shape, positions, strict=True)
-        if len(keywords.get(("CODES", title), [])) == size
-    }
-    return sheet.with_derived(codes)
+    count = len(shape)  # the last column
+    sheet = sheet.having({count: _as_numbers(sheet.cells[count])})
+    positions = np.unravel_index(np.arange(size), shape)
+    code_columns = {}
+    for title, length, at in zip(dimensions, shape, positions, strict=True):
+        codes = keywords.get(("CODES", title), [])
+        if len(codes) == length:
+            code_columns[f"{title} code"] = np.array(codes, dtype=object)[at]
+    return sheet.with_derived(code_columns)

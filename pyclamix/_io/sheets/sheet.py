@@ -37,7 +37,7 @@ class Options:
             raise InputError(f"must be '.' or ',', not {self.decimal!r}", parameter="decimal")
         if self.sep is not None and len(self.sep) != 1:
             raise InputError(f"must be one character, not {self.sep!r}", parameter="sep")
-        self.header_lines()
+        self.header_lines()  # raises if `header` is malformed
 
     def header_lines(self) -> tuple[int, int] | None:
         """The first and the last line of the header, if they were given."""
@@ -46,7 +46,8 @@ class Options:
         given: Any = self.header.split(":") if isinstance(self.header, str) else self.header
         with suppress(ValueError, TypeError, IndexError):
             lines = [int(line) for line in np.ravel(given)]
-            if (lines[0] > 0 or self.header == 0) and lines == sorted(lines):
+            starts_in_file = lines[0] > 0 or self.header == 0  # pandas' 0 for the first row passes
+            if starts_in_file and lines == sorted(lines):
                 return lines[0], lines[-1]
         reason = f"must be a line from 1, or lines such as 3:4, not {self.header!r}"
         raise InputError(reason, parameter="header")
@@ -64,13 +65,20 @@ def natural_key(name: str) -> str:
 
 
 def as_texts(column: pd.Series) -> pd.Series:
+    """Each cell as cleaned text, and a missing one as empty text."""
     codes, values = pd.factorize(column)
-    texts = np.array([*map(clean, values.tolist()), ""], dtype=object)
+    texts = np.array([*map(clean, values.tolist()), ""], dtype=object)  # missing has the code -1
     return pd.Series(texts[codes], column.index, dtype=object)
 
 
+def has_numeric_dtype(column: pd.Series) -> bool:
+    return column.dtype.kind in "fiub"
+
+
 def is_blank(column: pd.Series) -> Flags:
-    return (column.isna() if column.dtype.kind in "fiub" else as_texts(column) == "").to_numpy()
+    if has_numeric_dtype(column):
+        return column.isna().to_numpy()
+    return (as_texts(column) == "").to_numpy()
 
 
 def merged(codes: Ints, names: list[str]) -> tuple[Ints, list[str]]:
@@ -81,7 +89,8 @@ def merged(codes: Ints, names: list[str]) -> tuple[Ints, list[str]]:
 
 def filled_down(codes: Ints, names: list[str]) -> tuple[Ints, list[str]]:
     """A name is often written only once above its rows. The first row must have one."""
-    codes, kept = pd.factorize(pd.Series(codes).mask(codes == names.index("")).ffill())
+    with_gaps = pd.Series(codes).mask(codes == names.index(""))
+    codes, kept = pd.factorize(with_gaps.ffill())
     return codes, [names[int(code)] for code in kept]
 
 
@@ -103,49 +112,59 @@ class Parsed(Protocol):
 
 @dataclass(frozen=True)
 class Sheet(Titles):
+    """Here and in the modules that use it, `at` is a column's position in `header` and `cells`."""
+
     cells: pd.DataFrame  # columns 0, 1, ...; indexed by the number of the "line" or "row"
     name: str = ""
     sep: str | None = None  # of a text file
     typed: bool = False  # the file says what each column holds
     labels: dict[int, dict[Any, str]] = field(default_factory=dict)  # of values, by column
-    lines: pd.Index | None = None  # the index of `cells` before rows were chosen
+    unfiltered: pd.Index | None = None  # the index of `cells` before rows were chosen
     parsed: Parsed | None = None
     header_lines: tuple[int, int] | None = None
     stub: int = 1  # how many first columns name a row, where the file says so
-    count: int | None = None  # the column of the numbers, where the file is an array
+    count_column: int | None = None  # of the numbers, where the file is an array
     levels: Sequence[Sequence[str]] = ()  # each column's cells in the rows of the header
 
+    @property
+    def is_transposed(self) -> bool:
+        return self.cells.index.name == "column"
+
     def place(self, row: int, column: int | None = None) -> str:
-        """The place of the cell at a position."""
-        line = f"{self.source}, {self.cells.index.name} {self.cells.index[row]}"
-        across = "row" if self.cells.index.name == "column" else "column"  # if it was transposed
-        return line if column is None else f"{line}, {across} {self.address(column)!r}"
+        """Where the file has the row or the cell at these positions, for messages."""
+        index = self.cells.index
+        line = f"{self.source}, {index.name} {index[row]}"
+        if column is None:
+            return line
+        across = "row" if self.is_transposed else "column"
+        return f"{line}, {across} {self.address(column)!r}"
 
     def warn_of_remarks(self, columns: list[int]) -> None:
-        if names := self.addresses(columns):
-            warn(
-                f"left out the column(s) {listing(names)}, which hold no counts", place=self.source
-            )
+        if columns:
+            names = listing(self.addresses(columns))
+            warn(f"left out the column(s) {names}, which hold no counts", place=self.source)
 
     @property
     def _all_lines(self) -> pd.Index:
-        return self.cells.index if self.lines is None else self.lines
+        return self.cells.index if self.unfiltered is None else self.unfiltered
 
     def row_numbers(self) -> Ints:
         """Each row's place among all rows of the file, from 1, by which it can be joined back."""
         return self._all_lines.get_indexer(self.cells.index) + 1
 
     def only(self, rows: Flags) -> Sheet:
-        return self if rows.all() else replace(self, cells=self.cells[rows], lines=self._all_lines)
+        if rows.all():
+            return self
+        return replace(self, cells=self.cells[rows], unfiltered=self._all_lines)
 
-    def having(self, columns: dict[int, Any]) -> Sheet:
+    def having(self, columns: dict[int, Any] | pd.DataFrame) -> Sheet:
         """With other cells in some columns."""
         cells = self.cells.copy(deep=False)
         for at, column in columns.items():
             cells[at] = column
         return replace(self, cells=cells)
 
-    def with_derived(self, columns: dict[str, Any]) -> Sheet:
+    def with_derived(self, columns: dict[str, Any] | pd.DataFrame) -> Sheet:
         """With further columns at the end, unless their names are taken."""
         new = {name: column for name, column in columns.items() if name not in self.header}
         added = dict(enumerate(new.values(), start=len(self.header)))
@@ -155,20 +174,26 @@ class Sheet(Titles):
 
     def as_written(self, columns: Collection[int]) -> Sheet:
         """With these columns as the file has them, for use as names: 007 is not 7."""
-        if (parsed := self.parsed) is None:
+        parsed = self.parsed
+        if parsed is None:
             return self
-        again = [at for at in dict.fromkeys(columns) if self.cells[at].dtype.kind == "f"]
-        again = [at for at in again if not parsed.is_whole(at) or parsed.has_padded_numbers]
-        if not again:
+        converted = [at for at in dict.fromkeys(columns) if self.cells[at].dtype.kind == "f"]
+        # Other whole numbers print as they were written, which spares parsing the file again.
+        altered = [at for at in converted if not parsed.is_whole(at) or parsed.has_padded_numbers]
+        if not altered:
             return self
-        return self.having(dict(parsed.texts(again).loc[self.cells.index].items()))
+        return self.having(parsed.texts(altered).loc[self.cells.index])
 
     def names(self, at: int) -> tuple[Ints, list[str]]:
         """A column as positions among its names, labels if it has any, in the order of the file."""
         codes, values = pd.factorize(self.cells[at], use_na_sentinel=False)
-        labels, cells = self.labels.get(at), values.tolist()
-        names = list(map(clean, [labels.get(cell, cell) for cell in cells] if labels else cells))
-        return (codes, names) if names == cells else merged(codes, names)
+        cells = values.tolist()
+        labels = self.labels.get(at)
+        labelled = [labels.get(cell, cell) for cell in cells] if labels else cells
+        names = list(map(clean, labelled))
+        if names == cells:  # so they are still distinct
+            return codes, names
+        return merged(codes, names)
 
     def spellings(self, at: int) -> tuple[Ints, list[tuple[str, str]]]:
         """A column as positions among its values, each as text and as its label."""
@@ -180,11 +205,15 @@ class Sheet(Titles):
 def from_frame(source: str, name: str, frame: pd.DataFrame) -> Sheet:
     """A frame's columns, after its index unless that only counts rows."""
     titles = list(frame.columns)
-    cells, stub = frame.set_axis(range(len(titles)), axis=1), frame.index.nlevels
-    if not (isinstance(frame.index, pd.RangeIndex) and frame.index.name is None):
-        titles = [*frame.index.names, *titles]
-        names = [frame.index.get_level_values(n) for n in range(stub)]
-        cells = pd.DataFrame(dict(enumerate(names + [c.array for _, c in frame.items()])))
+    index = frame.index
+    stub = index.nlevels
+    if isinstance(index, pd.RangeIndex) and index.name is None:
+        cells = frame.set_axis(range(len(titles)), axis=1)
+    else:
+        titles = [*index.names, *titles]
+        columns = [index.get_level_values(level) for level in range(stub)]
+        columns += [column.array for _, column in frame.items()]
+        cells = pd.DataFrame(dict(enumerate(columns)))
     levels = [[*map(clean, title if isinstance(title, tuple) else [title])] for title in titles]
     header = ["/".join(filter(None, parts)) for parts in levels]
     if cells.empty:
@@ -192,16 +221,16 @@ def from_frame(source: str, name: str, frame: pd.DataFrame) -> Sheet:
     cells = cells.set_axis(pd.RangeIndex(1, len(cells) + 1, name="row"))
     mixed = [at for at in cells if pd.api.types.infer_dtype(cells[at]).startswith("mixed")]
     sheet = Sheet(source, header, cells, clean(name), typed=True, stub=stub, levels=levels)
-    return sheet.having({at: cells[at].map(without_truth) for at in mixed})
+    return sheet.having({at: cells[at].map(truth_as_text) for at in mixed})
 
 
-def without_truth(cell: Any) -> Any:
+def truth_as_text(cell: Any) -> Any:
     """TRUE as text, since among numbers it would pass for 1."""
     return str(cell) if isinstance(cell, bool | np.bool_) else cell
 
 
 def from_array(
-    source: str, name: str, margins: dict[str, list[str]], values: np.ndarray, count: str
+    source: str, name: str, margins: dict[str, list[str]], values: np.ndarray, count_title: str
 ) -> Sheet:
     """An array as a long table: a column for each dimension, and one of the numbers."""
     positions = np.unravel_index(np.arange(values.size), values.shape)
@@ -209,5 +238,6 @@ def from_array(
         title: np.array(labels, dtype=object)[at]
         for (title, labels), at in zip(margins.items(), positions, strict=True)
     }
-    frame = pd.concat([pd.DataFrame(columns), pd.Series(values.ravel(), name=count)], axis=1)
-    return replace(from_frame(source, name, frame), count=len(margins))
+    counts = pd.Series(values.ravel(), name=count_title)
+    frame = pd.concat([pd.DataFrame(columns), counts], axis=1)
+    return replace(from_frame(source, name, frame), count_column=len(margins))

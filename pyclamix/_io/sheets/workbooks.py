@@ -12,9 +12,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from pyclamix._io.sheets import grid
-from pyclamix._io.sheets.containers import chosen, damage
+from pyclamix._io.sheets.containers import chosen_parts, damage
 from pyclamix._io.sheets.numbers import is_count
-from pyclamix._io.sheets.sheet import Options, Sheet, without_truth
+from pyclamix._io.sheets.sheet import Options, Sheet, truth_as_text
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.extras import require
 from pyclamix._utils.wording import listing
@@ -65,14 +65,20 @@ def _merged_in_ods(content: bytes) -> dict[Any, list[Range]]:
     return merged
 
 
+def _is_filled(row: list[Any]) -> bool:
+    return any(cell != "" for cell in row)
+
+
 def _rows(sheet: Any, merged: dict[Any, list[Range]]) -> list[list[Any]]:
     """The cells. A name that is merged over several rows stands in each; a count does not."""
-    rows = [list(map(without_truth, row)) for row in sheet.to_python(skip_empty_area=False)]
+    rows = [list(map(truth_as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or merged[sheet.name]:
-        cells = rows[top][left:] if top < len(rows) else []
-        naming = cells and (left == 0 or any(cell != "" and not is_count(cell) for cell in cells))
-        for row in rows[top + 1 : bottom + 1] if naming and left == right else []:
-            if any(cell != "" for cell in row):
+        if left != right or top >= len(rows):
+            continue
+        cells = rows[top][left:]
+        # In the first column it is a name, and elsewhere if it or a later cell is text.
+        if cells and (left == 0 or any(cell != "" and not is_count(cell) for cell in cells)):
+            for row in filter(_is_filled, rows[top + 1 : bottom + 1]):
                 row[left] = cells[0]
     return rows
 
@@ -96,8 +102,17 @@ def _warn_of_hidden_cells(parts: dict[str, bytes], title: str, sheet: Sheet) -> 
 
 def _may_be_a_table(rows: list[list[Any]]) -> bool:
     """It has a number below its first filled row."""
-    filled = [row for row in rows if any(cell != "" for cell in row)]
+    filled = list(filter(_is_filled, rows))
     return any(any(map(is_count, row)) for row in filled[1:])
+
+
+def _without_sheets_of_notes(grids: dict[str, Any], source: str) -> dict[str, Any]:
+    """Unless none has numbers, as records of words have not."""
+    tables = {title: rows for title, rows in grids.items() if _may_be_a_table(rows)}
+    notes = [title for title in grids if title not in tables]
+    if tables and notes:
+        warn(f"left out the sheets {listing(notes)}, which hold no table of numbers", place=source)
+    return tables or grids
 
 
 def read(path: Path, source: str, name: str, options: Options) -> list[Sheet]:
@@ -107,28 +122,25 @@ def read(path: Path, source: str, name: str, options: Options) -> list[Sheet]:
         file = _errors_as_text(parts) if parts else io.BytesIO(path.read_bytes())
         book = calamine.CalamineWorkbook.from_filelike(file)
         merged = _merged_in_ods(parts.get("content.xml", b"<none/>"))
-        titles = chosen(source, book.sheet_names, options.sheet)
-        grids = {
-            title: rows
-            for title in titles
-            if (rows := _rows(book.get_sheet_by_name(title), merged))
-        }
+        grids = {}
+        for title in chosen_parts(source, book.sheet_names, options.sheet):
+            if rows := _rows(book.get_sheet_by_name(title), merged):
+                grids[title] = rows
     if not grids:
         raise InputError(f"{source} is empty")
-    notes = [title for title, rows in grids.items() if not _may_be_a_table(rows)]
-    if 0 < len(notes) < len(grids):
-        warn(f"left out the sheets {listing(notes)}, which hold no table of numbers", place=source)
-        grids = {title: rows for title, rows in grids.items() if title not in notes}
+    grids = _without_sheets_of_notes(grids, source)
     visible = calamine.SheetVisibleEnum.Visible
     hidden = [s.name for s in book.sheets_metadata if s.visible != visible and s.name in grids]
     if hidden and options.sheet is None:
         remedy = ("choose sheets with ", Argument("sheet"))
         warn(f"the hidden sheet(s) {listing(hidden)} are read too", place=source, remedy=remedy)
 
-    sheets, alone = [], len(grids) == 1 and options.sheet is None
+    sheets = []
+    is_named_as_file = len(grids) == 1 and options.sheet is None
     for title, rows in grids.items():
         place = f"{source}, sheet {title!r}"
         layout = grid.find_layout(place, list(enumerate(rows, 1)), None, options.header_lines())
-        sheets.append(grid.to_sheet(layout, name if alone else title, grid.cells_of(layout)))
-        _warn_of_hidden_cells(parts, title, sheets[-1])
+        sheet = grid.to_sheet(layout, name if is_named_as_file else title, grid.cells_of(layout))
+        _warn_of_hidden_cells(parts, title, sheet)
+        sheets.append(sheet)
     return sheets

@@ -15,7 +15,14 @@ from pyclamix._data.building.names import warn_of_look_alikes
 from pyclamix._data.building.titles import SEE_INSPECT
 from pyclamix._data.totals.records import total_records
 from pyclamix._io.sheets import numbers
-from pyclamix._io.sheets.sheet import Options, Sheet, as_texts, filled_down, merged
+from pyclamix._io.sheets.sheet import (
+    Options,
+    Sheet,
+    as_texts,
+    filled_down,
+    has_numeric_dtype,
+    merged,
+)
 from pyclamix._io.tables import reshaping, roles, suspicions, where
 from pyclamix._io.tables.records import to_frame
 from pyclamix._io.tables.roles import Roles, Selection
@@ -162,12 +169,12 @@ def _summed(counts: Floats, keys: list[_Key]) -> tuple[Floats, Flags]:
 
 def _numbers(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) -> Floats:
     truths = [at for at in columns if pd.api.types.infer_dtype(sheet.cells[at]) == "boolean"]
-    if truths == columns and all(numbers.is_typed(sheet.cells[at]) for at in truths):
+    if truths == columns and all(has_numeric_dtype(sheet.cells[at]) for at in truths):
         warn("the table holds only TRUE and FALSE, which are read as 1 and 0", place=sheet.source)
     elif truths:
         raise InputError("TRUE and FALSE are no counts", place=sheet.place(0, truths[0]))
     mark, flags = decimal or numbers.decimal_mark(sheet, columns), Counter[str]()
-    if sheet.parsed and all(numbers.is_typed(sheet.cells[at]) for at in columns):
+    if sheet.parsed and all(has_numeric_dtype(sheet.cells[at]) for at in columns):
         counts = sheet.cells[columns].to_numpy()  # the parser's own array, if it can be
         counts.flags.writeable = True
     else:

@@ -17,7 +17,7 @@ from pyclamix._data.building.names import clean
 from pyclamix._data.coding import without_codes
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.formats import Source, open_file
-from pyclamix._io.sheets.sheet import Header, Options, Sheet, as_texts
+from pyclamix._io.sheets.sheet import Header, Options, Sheet, as_texts, has_numeric_dtype
 from pyclamix._io.tables import suspicions, where
 from pyclamix._io.tables.where import Where
 from pyclamix._utils.arrays import Flags
@@ -171,7 +171,7 @@ def _is_code(sheet: Sheet, at: int, codes: list[str], met: set[str]) -> Flags:
 
 
 def _reads_as_numbers(column: pd.Series) -> bool:
-    if numbers.is_typed(column):
+    if has_numeric_dtype(column):
         return bool(column.notna().any())
     if numbers.only_digits(column):
         values = column.tolist()

@@ -35,7 +35,7 @@ def without_sections(sheet: Sheet, long: bool) -> Sheet:
     warn(f"skipped the section heading(s) {listing(headings.tolist())}", place=sheet.source)
     section = headings.reindex(lines).ffill().astype(object)
     sheet = sheet.with_derived({"section": section}).only(~lines.isin(headings.index))
-    return replace(sheet, lines=None)
+    return replace(sheet, unfiltered=None)
 
 
 def transposed(sheet: Sheet) -> Sheet:

@@ -13,7 +13,7 @@ import pandas as pd
 from pyclamix._data.building.titles import SEE_INSPECT, Names
 from pyclamix._data.totals.report import CHOICES
 from pyclamix._io.sheets import numbers
-from pyclamix._io.sheets.sheet import Sheet, as_texts
+from pyclamix._io.sheets.sheet import Sheet, as_texts, has_numeric_dtype
 from pyclamix._io.tables import suspicions
 from pyclamix._io.tables.records import Missing
 from pyclamix._io.tables.where import Where
@@ -102,7 +102,7 @@ def _default_unit(sheet: Sheet, free: list[int], chosen: bool) -> tuple[list[int
         text = numbers.text_cells(cells, counts=True).any()
         return bool(text or as_texts(cells).str.match("0[0-9]|[0-9]+:").any())
 
-    typed_text = sheet.typed and not numbers.is_typed(column)
+    typed_text = sheet.typed and not has_numeric_dtype(column)
     identifiers = suspicions.names_units(title)
     words = typed_text or spelt(column.iloc[:50]) or (not identifiers and spelt(column))
     later = None if chosen else _names_column(sheet, free, words)
@@ -181,8 +181,8 @@ def _check_header(sheet: Sheet, columns: dict[int, str], guessed: bool) -> None:
 def _long_counts(sheet: Sheet, selection: Selection, keys: list[int], free: list[int]) -> list[int]:
     if selection.count:
         return list(_groups(sheet, {"": selection.count}, keys)[""])
-    if sheet.count is not None:
-        return [sheet.count]
+    if sheet.count_column is not None:
+        return [sheet.count_column]
     counted = [at for at in free if not numbers.holds_words(sheet.cells[at])]
     if len(counted) != 1:
         remedy = ("name the counts with ", Argument("count"))
@@ -219,9 +219,9 @@ def _without_remarks(sheet: Sheet, free: list[int]) -> dict[int, str]:
 def assign(sheet: Sheet, selection: Selection, filtered: list[int], guessed_header: bool) -> Roles:
     """`filtered` are the columns that rows were chosen by, which are no counts unless named so."""
     by, category = sheet.columns(selection.by or []), sheet.columns(selection.category or [])
-    if sheet.count is not None and not category and not selection.columns:
+    if sheet.count_column is not None and not category and not selection.columns:
         raise InputError(
-            f"{sheet.source} is an array of {listing(sheet.header[: sheet.count])}",
+            f"{sheet.source} is an array of {listing(sheet.header[: sheet.count_column])}",
             remedy=("name its categories with ", Argument("category"), f"; {SEE_INSPECT}"),
         )
     unit, numbering = _unit(sheet, selection, [at for at in sheet.own if at not in by + category])
