@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,6 +22,7 @@ _PARTITION_BYTES = 256e6
 _NO_KEY = "__HIVE_DEFAULT_PARTITION__"  # names the folder of the records whose key is missing
 
 Keys = dict[str, set[str]]
+Spellings = dict[str, dict[str, str]]  # by column and value: another spelling of the value
 
 
 class _Piece(NamedTuple):
@@ -35,13 +35,11 @@ class _Piece(NamedTuple):
 
 def data_files(folder: Path) -> list[Path]:
     """In the order part.2, part.10. Names that start with _ or . hold logs and unfinished work."""
-    files = (
-        file
-        for file in folder.rglob("*")
-        if file.suffix.lower() in (".parquet", ".parq", ".pq")
-        and file.is_file()
-        and not any(part.startswith(("_", ".")) for part in file.relative_to(folder).parts)
-    )
+    files = []
+    for file in folder.rglob("*"):
+        is_hidden = any(part.startswith(("_", ".")) for part in file.relative_to(folder).parts)
+        if file.suffix.lower() in (".parquet", ".parq", ".pq") and file.is_file() and not is_hidden:
+            files.append(file)
     return sorted(files, key=lambda file: natural_key(str(file)))
 
 
@@ -53,7 +51,7 @@ def _keys(files: list[Path], folder: Path) -> Keys:
             name, sign, value = part.partition("=")
             if sign:
                 keys[unquote(name)] |= {unquote(value)} - {_NO_KEY}
-    return dict(keys)
+    return keys
 
 
 def _key_type(values: set[str]) -> Any:
@@ -74,32 +72,37 @@ def _unpadded(values: set[str]) -> dict[str, str]:
 
 
 def _is_blank(fragment: Any, column: str) -> bool:
+    """Whether a file has the column, but no value in it."""
     schema = fragment.physical_schema
-    return column in schema.names and (
-        str(schema.field(column).type) == "null"
-        or (
-            not any(group.statistics.get(column) for group in fragment.row_groups)
-            and fragment.to_table(columns=[column])[0].null_count == fragment.count_rows()
-        )
-    )
+    if column not in schema.names:
+        return False
+    if str(schema.field(column).type) == "null":
+        return True
+    if any(group.statistics.get(column) for group in fragment.row_groups):  # spares reading it
+        return False
+    return fragment.to_table(columns=[column])[0].null_count == fragment.count_rows()
 
 
-def _check_alike(fragments: list[Any], blanks: list[list[str]], columns: list[str]) -> None:
+def _check_alike(blanks: dict[Any, list[str]], columns: list[str]) -> None:
+    """`blanks` has each file's fragment, with its blank columns."""
     for column in columns:
         first_of_kind: dict[str, str] = {}
-        for fragment, blank in zip(fragments, blanks, strict=True):
-            type = {field.name: str(field.type) for field in fragment.physical_schema}.get(column)
-            if column not in blank:
-                kind = "absent" if type is None else "text" if "string" in type else "numbers"
-                first_of_kind.setdefault(kind, fragment.path)
+        for fragment, blank in blanks.items():
+            if column in blank:
+                continue
+            types = {field.name: str(field.type) for field in fragment.physical_schema}
+            kind = "absent"
+            if column in types:
+                kind = "text" if "string" in types[column] else "numbers"
+            first_of_kind.setdefault(kind, fragment.path)
         if len(first_of_kind) > 1:
             first, second, *_ = (f"{kind} in {file}" for kind, file in first_of_kind.items())
             raise InputError(f"column {column!r} is {first}, but {second}")
 
 
-def _pieces(fragments: list[Any], blanks: list[list[str]]) -> Iterator[_Piece]:
+def _pieces(blanks: dict[Any, list[str]]) -> Iterator[_Piece]:
     first_record = 0
-    for fragment, blank in zip(fragments, blanks, strict=True):
+    for fragment, blank in blanks.items():
         groups = fragment.row_groups
         ends = list(accumulate(group.total_byte_size for group in groups))
         for _, run in groupby(groups, lambda group: ends[group.id] // _PARTITION_BYTES):  # noqa: B023
@@ -117,7 +120,8 @@ def _read(piece: _Piece, needed: list[str], dtypes: dict[str, Any]) -> pd.DataFr
     index = (schema.pandas_metadata or {}).get("index_columns", [])
     stored = [name for name in schema.names if name in needed or name in index]
     frame = piece.fragment.to_table(columns=stored).to_pandas()
-    if named := [name for name in frame.index.names if name in needed]:
+    named = [name for name in frame.index.names if name in needed]
+    if named:
         frame = frame.reset_index(named)
     if counts_rows(frame.index):
         start = piece.first_record
@@ -125,51 +129,49 @@ def _read(piece: _Piece, needed: list[str], dtypes: dict[str, Any]) -> pd.DataFr
     keys = get_partition_keys(piece.fragment.partition_expression)  # of folders such as year=2020
     frame = frame.assign(**{name: keys.get(name) for name in needed if name not in stored})
     for name in set(piece.blank) & set(dtypes):
-        numbers = dtypes[name].kind in "iub"
-        frame[name] = pd.Series(None, frame.index, float if numbers else dtypes[name])
+        dtype = float if dtypes[name].kind in "iub" else dtypes[name]  # those cannot hold NaN
+        frame[name] = pd.Series(None, frame.index, dtype)
     return frame[needed]
 
 
-def _as_sheet(frame: pd.DataFrame, path: Path) -> Sheet:
-    cells = frame.set_axis(range(frame.shape[1]), axis=1)
-    return Sheet(str(path), list(frame.columns), cells, typed=True)
-
-
-def _for_where(frame: pd.DataFrame, path: Path, spellings: dict[str, dict[str, str]]) -> Sheet:
-    """With the folders' second spellings as labels."""
-    sheet = _as_sheet(frame, path)
-    labels = {at: spellings[name] for at, name in enumerate(sheet.header) if name in spellings}
-    return replace(sheet, labels=labels)
+def _as_sheet(frame: pd.DataFrame, path: Path, spellings: Spellings) -> Sheet:
+    """The second spellings become labels, which `where` matches as it does the values."""
+    header = list(frame.columns)
+    cells = frame.set_axis(range(len(header)), axis=1)
+    labels = {at: spellings[name] for at, name in enumerate(header) if name in spellings}
+    return Sheet(str(path), header, cells, typed=True, labels=labels)
 
 
 def _passing(
-    frame: pd.DataFrame,
-    path: Path,
-    conditions: list[where.Condition],
-    spellings: dict[str, dict[str, str]],
+    frame: pd.DataFrame, path: Path, conditions: list[where.Condition], spellings: Spellings
 ) -> pd.DataFrame:
-    return frame[where.passing(_for_where(frame, path, spellings), conditions)[0]]
+    passed, _ = where.passing(_as_sheet(frame, path, spellings), conditions)
+    return frame[passed]
 
 
 def _warn_of_unmatched(
-    frame: Any, path: Path, conditions: list[where.Condition], spellings: dict[str, dict[str, str]]
+    frame: Any, path: Path, conditions: list[where.Condition], spellings: Spellings
 ) -> None:
+    """No partition can tell on its own that a value is nowhere."""
     for name in dict.fromkeys(one.column for one in conditions if one.relation not in where.ORDERS):
         values = frame[[name]].drop_duplicates().compute()
         on_column = [one for one in conditions if one.column == name]
-        for unmatched in where.passing(_for_where(values, path, spellings), on_column)[1]:
-            warn(where.unmatched_words(unmatched, _as_sheet(values, path)), place=str(path))
+        _, unmatched = where.passing(_as_sheet(values, path, spellings), on_column)
+        for one in unmatched:
+            warn(where.unmatched_words(one, _as_sheet(values, path, {})), place=str(path))
 
 
 def header_of(whole: Any, path: Path) -> Sheet:
-    return _as_sheet(pd.DataFrame(columns=whole.schema.names), path)
+    return _as_sheet(pd.DataFrame(columns=whole.schema.names), path, {})
 
 
 def open_folder(path: Path) -> Any:
+    """The folder as one pyarrow dataset, which the other functions take as `whole`."""
     require("dask.dataframe", "dask", "reading a folder of Parquet records")
     from pyarrow import dataset, parquet, schema
 
-    files = data_files(path.resolve())
+    folder = path.resolve()
+    files = data_files(folder)
     if not files:
         raise InputError(f"the folder {path} holds no Parquet files")
     for file in files:
@@ -178,12 +180,12 @@ def open_folder(path: Path) -> Any:
         except ValueError:
             raise InputError(f"{file} is damaged, or no Parquet file") from None
     stored = parquet.read_schema(files[0]).names  # some writers keep the keys in the files too
-    keys = _keys(files, path.resolve())
+    keys = _keys(files, folder)
     types = {name: _key_type(values) for name, values in keys.items() if name not in stored}
     return dataset.dataset(
         [file.as_posix() for file in files],
         partitioning=dataset.partitioning(schema(types), flavor="hive"),
-        partition_base_dir=path.resolve().as_posix(),
+        partition_base_dir=folder.as_posix(),
     )
 
 
@@ -197,22 +199,25 @@ def read_folder(whole: Any, path: Path, columns: list[str], wanted: where.Where)
         for one in where.conditions(wanted, header)
     ]
     needed = list(dict.fromkeys([*columns, *(one.column for one in conditions)]))
-    fragments = list(whole.get_fragments())
-    blanks = [[name for name in needed if _is_blank(fragment, name)] for fragment in fragments]
-    _check_alike(fragments, blanks, needed)
-    pieces = list(_pieces(fragments, blanks))
+    blanks = {
+        fragment: [name for name in needed if _is_blank(fragment, name)]
+        for fragment in whole.get_fragments()
+    }
+    _check_alike(blanks, needed)
+    pieces = list(_pieces(blanks))
     if not pieces:
         raise InputError(f"the folder {path} holds no records")
 
-    def sample(piece: _Piece, dtypes: dict[str, Any]) -> pd.DataFrame:
+    def without_rows(piece: _Piece, dtypes: dict[str, Any]) -> pd.DataFrame:
         nothing = piece.fragment.subset(row_group_ids=[])
         return _read(piece._replace(fragment=nothing), needed, dtypes)
 
-    dtypes = {
-        name: sample(min(pieces, key=lambda piece: name in piece.blank), {})[name].dtype
-        for name in needed
-    }
-    meta = sample(pieces[0], dtypes)
+    dtypes = {}
+    for name in needed:
+        # The first piece that has values in this column, if any has.
+        telling = min(pieces, key=lambda piece: name in piece.blank)
+        dtypes[name] = without_rows(telling, {})[name].dtype
+    meta = without_rows(pieces[0], dtypes)
     frame = dd.from_map(_read, pieces, args=[needed, dtypes], meta=meta, enforce_metadata=False)
     if not conditions:
         return frame

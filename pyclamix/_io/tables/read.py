@@ -13,11 +13,10 @@ import pandas as pd
 
 from pyclamix._data.building import ledger
 from pyclamix._data.building.titles import Names
-from pyclamix._data.layout import numbered
 from pyclamix._io.sheets.formats import Source, examined, open_file
 from pyclamix._io.sheets.sheet import Header, Options
 from pyclamix._io.tables.pivot import Table, tables_of
-from pyclamix._io.tables.reconcile import settled
+from pyclamix._io.tables.reconcile import reconciled
 from pyclamix._io.tables.records import Missing
 from pyclamix._io.tables.roles import Columns, Selection, Unit
 from pyclamix._io.tables.where import Where
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
     from pyclamix._data.symdata import SymData
 
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
-_LARGE = 1e7  # bytes
+_LARGE = 1e7  # bytes, from which several files are read in threads
 
 
 def read_table(
@@ -129,8 +128,11 @@ def read_tables(paths: Sources, **options: Any) -> dict[str, pd.DataFrame]:
         >>> cx.create_symData(tables).categories
         {'men': ['0', '1'], 'women': ['0', '1']}
     """
-    chosen = {one.name: options.pop(one.name) for one in fields(Selection) if one.name in options}
-    return _as_tables(load(paths, Selection(**chosen), Options(**options)))
+    # `Selection` says which cells are the tables, and `Options` how the file is written.
+    given = {one.name: options.pop(one.name) for one in fields(Selection) if one.name in options}
+    selection = Selection(**given)
+    found = load(paths, selection, Options(**options))
+    return _as_tables(found)
 
 
 def _as_tables(found: dict[str, pd.DataFrame] | SymData) -> dict[str, pd.DataFrame]:
@@ -138,52 +140,62 @@ def _as_tables(found: dict[str, pd.DataFrame] | SymData) -> dict[str, pd.DataFra
 
 
 def _named(paths: Sources) -> list[tuple[str | None, Source]]:
+    """Each source after its variable's name, or after None if the source will give the name."""
     if isinstance(paths, Mapping):
         return [(str(name), path) for name, path in paths.items()]
-    listed = [paths] if isinstance(paths, str | os.PathLike | pd.DataFrame) else list(paths)
+    if isinstance(paths, str | os.PathLike | pd.DataFrame):
+        return [(None, paths)]
+    listed = list(paths)
     return [
-        (name if isinstance(path, pd.DataFrame) and len(listed) > 1 else None, path)
-        for name, path in zip(numbered("V", len(listed)), listed, strict=True)
+        (f"V{number}" if isinstance(path, pd.DataFrame) and len(listed) > 1 else None, path)
+        for number, path in enumerate(listed, start=1)
     ]
 
 
 def load(
     paths: Sources, selection: Selection, options: Options
 ) -> dict[str, pd.DataFrame] | SymData:
+    """The tables by variable, or the symData if that is what the one file holds."""
     sources = _named(paths)
+    # A file that is absent or too large is refused before any other is read.
     files = [examined(path)[0] for _, path in sources if not isinstance(path, pd.DataFrame)]
 
     def read(source: tuple[str | None, Source]) -> Any:
         name, path = source
-        sheets = open_file(path, options, name=name, long=bool(selection.category))
-        if isinstance(sheets, list):
-            return [(sheet.name, tables_of(sheet, selection, options)) for sheet in sheets]
+        content = open_file(path, options, name=name, long=bool(selection.category))
+        if isinstance(content, list):
+            return [(sheet.name, tables_of(sheet, selection, options)) for sheet in content]
         if len(sources) > 1:
             raise InputError(f"{path} holds a whole symData, so it cannot go with other files")
         from pyclamix._io.tables import stored_data  # which brings the compiled code
 
-        return stored_data.chosen(sheets, str(path), selection)
+        return stored_data.selected(content, str(path), selection)
 
     if len(files) > 1 and files[0].stat().st_size > _LARGE:
         with ThreadPoolExecutor(2, initializer=ledger.join, initargs=(ledger.current(),)) as pool:
-            found = list(pool.map(read, sources))
+            by_source = list(pool.map(read, sources))
     else:  # so that warnings point at the caller's line
-        found = list(map(read, sources))
-    if found and not isinstance(found[0], list):
-        return found[0]
-    return as_variables(list(chain(*found)), selection)
+        by_source = list(map(read, sources))
+    if by_source and not isinstance(by_source[0], list):
+        return by_source[0]  # a symData
+    return as_variables(list(chain(*by_source)), selection)
 
 
 def as_variables(
-    found: list[tuple[str, list[Table]]], selection: Selection
+    by_sheet: list[tuple[str, list[Table]]], selection: Selection
 ) -> dict[str, pd.DataFrame]:
-    """From each sheet's name and tables."""
-    tables: dict[str, Table] = {}
-    for sheet, parts in found:
-        for table in parts:
-            name = f"{sheet}/{table.name}" if table.name and len(found) > 1 else table.name or sheet
-            if name in tables:
-                reason = f"{tables[name].source} and {table.source} would both be the variable"
-                raise InputError(f"{reason} {name!r}", remedy="rename one")
-            tables[name] = table
-    return settled(tables, selection.totals, selection.gaps) if tables else {}
+    """From each sheet's name and tables, the finished counts by the name of their variable."""
+    variables: dict[str, Table] = {}
+    for sheet_name, tables in by_sheet:
+        for table in tables:
+            name = table.name or sheet_name
+            if table.name and len(by_sheet) > 1:
+                name = f"{sheet_name}/{name}"
+            if name in variables:
+                sources = f"{variables[name].source} and {table.source}"
+                reason = f"{sources} would both be the variable {name!r}"
+                raise InputError(reason, remedy="rename one")
+            variables[name] = table
+    if not variables:
+        return {}
+    return reconciled(variables, selection.totals, selection.gaps)

@@ -20,7 +20,6 @@ from pyclamix._io.sheets.formats import Source, open_file
 from pyclamix._io.sheets.sheet import Header, Options, Sheet, as_texts, has_numeric_dtype
 from pyclamix._io.tables import suspicions, where
 from pyclamix._io.tables.where import Where
-from pyclamix._utils.arrays import Flags
 from pyclamix._utils.errors import Argument, InputError
 from pyclamix._utils.wording import listing
 
@@ -96,7 +95,8 @@ def sheet_of(path: Source, wanted: Where, options: Options) -> Sheet:
         names = listing([sheet.name for sheet in sheets])
         remedy = ("name the records with ", Argument("sheet"))
         raise InputError(f"{path} holds the tables {names}", remedy=remedy)
-    return where.chosen(sheets[0], where.conditions(wanted, sheets[0]), options.decimal)
+    [sheet] = sheets
+    return where.filtered(sheet, where.conditions(wanted, sheet), options.decimal)
 
 
 def to_frame(
@@ -115,59 +115,79 @@ def to_frame(
     `identifiers` keep their codes, and `weights` may have flags and gaps, as counts do.
     """
     if columns is None:
-        numbered = not sheet.header[0] and numbers.are_row_numbers(sheet.cells[0])
-        named = [title or f"column {at + 1}" for at, title in enumerate(sheet.header)]
-        sheet, columns = replace(sheet, header=named), named[int(numbered) :]
+        sheet, columns = _with_all_titled(sheet)
     chosen = list(dict.fromkeys(sheet.columns(columns)))
-    texts, counts = sheet.columns(list(text)), sheet.columns(list(numeric))
-    suspicions.warn_of_first_record(sheet, [at for at in chosen if at not in counts])
-    unknown = [at for at in chosen if at not in texts + counts]
-    padded = unknown and sheet.parsed and sheet.parsed.has_padded_numbers
-    sheet = sheet.as_written([at for at in chosen if at in texts] + (unknown if padded else []))
+    as_text = sheet.columns(list(text))
+    as_numbers = sheet.columns(list(numeric))
+    suspicions.warn_of_first_record(sheet, [at for at in chosen if at not in as_numbers])
+    undecided = [at for at in chosen if at not in as_text + as_numbers]
+    sheet = _with_texts_as_written(sheet, [at for at in chosen if at in as_text], undecided)
 
-    absent, met = _codes_by_column(sheet, missing, chosen), set[str]()
-    masks = {at: _is_code(sheet, at, codes, met) for at, codes in absent.items()}
-    sheet = sheet.having({at: sheet.cells[at].mask(mask) for at, mask in masks.items()})
-    coded, flagged = sheet.columns(list(identifiers)), sheet.columns(list(weights))
-    sheet = replace(sheet, labels={at: x for at, x in sheet.labels.items() if at not in coded})
+    codes_by_column = _codes_by_column(sheet, missing, chosen)
+    met: set[str] = set()  # the codes that occur
+    sheet = sheet.having({at: _masked(sheet, at, own, met) for at, own in codes_by_column.items()})
+    unlabelled = sheet.columns(list(identifiers))
+    flagged = sheet.columns(list(weights))
+    sheet = replace(sheet, labels={at: x for at, x in sheet.labels.items() if at not in unlabelled})
 
     if not sheet.typed:
-        counts += [at for at in unknown if _reads_as_numbers(sheet.cells[at])]
-    mark, flags = decimal or numbers.decimal_mark(sheet, set(counts) & set(chosen)), Counter[str]()
+        as_numbers += [at for at in undecided if _reads_as_numbers(sheet.cells[at])]
+    mark = decimal or numbers.decimal_mark(sheet, set(as_numbers) & set(chosen))
+    flags: Counter[str] = Counter()
     frame = {}
     for at in chosen:
         # SPSS has no integers, so its identifiers come as floats.
-        if at in counts or (at in coded and sheet.cells[at].dtype == float):
+        if at in as_numbers or (at in unlabelled and sheet.cells[at].dtype == float):
             suspicions.warn_of_labelled_numbers(sheet, at)
             values = numbers.parse(sheet, at, mark, counts=at in flagged, flags=flags)
-            codes = absent.get(at, [])
+            # A code that is spelt in yet another way shows only now, as a number.
+            codes = codes_by_column.get(at, [])
             met.update(compress(codes, np.isin(pd.to_numeric(codes, "coerce"), values)))
-            frame[sheet.address(at)] = _narrowed(without_codes(values, codes))
+            column = _narrowed(without_codes(values, codes))
         else:
-            frame[sheet.address(at)] = _categories(sheet, at, partly_labelled=at in texts)
+            column = _categories(sheet, at, partly_labelled=at in as_text)
+        frame[sheet.address(at)] = column
     numbers.warn_of_flags(flags, sheet.source)
-    warn_of_unmet_codes(chain(*absent.values()), met, sheet.source)
+    warn_of_unmet_codes(chain(*codes_by_column.values()), met, sheet.source)
     return pd.DataFrame(frame, index=sheet.cells.index)
 
 
+def _with_all_titled(sheet: Sheet) -> tuple[Sheet, list[str]]:
+    """With a title for each column; and the titles, but for that of R's or pandas' row numbers."""
+    titles = [title or f"column {at + 1}" for at, title in enumerate(sheet.header)]
+    is_numbered = not sheet.header[0] and numbers.are_row_numbers(sheet.cells[0])
+    return replace(sheet, header=titles), titles[1:] if is_numbered else titles
+
+
+def _with_texts_as_written(sheet: Sheet, texts: list[int], undecided: list[int]) -> Sheet:
+    """Where the file has numbers such as 007, the undecided columns may be identifiers."""
+    if undecided and sheet.parsed and sheet.parsed.has_padded_numbers:
+        texts = texts + undecided
+    return sheet.as_written(texts)
+
+
 def _codes_by_column(sheet: Sheet, missing: Missing, chosen: list[int]) -> dict[int, list[str]]:
-    absent: dict[int, list[str]] = {}
-    for name, codes in missing.items() if isinstance(missing, Mapping) else [("*", missing)]:
-        for at, code in product(chosen if name == "*" else sheet.columns(name), codes):
-            absent.setdefault(at, []).append(clean(code))
-    return absent
+    by_name = missing if isinstance(missing, Mapping) else {"*": missing}
+    by_column: dict[int, list[str]] = {}
+    for name, codes in by_name.items():
+        columns = chosen if name == "*" else sheet.columns(name)
+        for at, code in product(columns, codes):
+            by_column.setdefault(at, []).append(clean(code))
+    return by_column
 
 
-def _is_code(sheet: Sheet, at: int, codes: list[str], met: set[str]) -> Flags:
-    """Where a column holds one of the codes, 9 also as 9.0 or 9,00, or a value so labelled.
+def _masked(sheet: Sheet, at: int, codes: list[str], met: set[str]) -> pd.Series:
+    """A column without these codes, 9 also as 9.0 or 9,00, and without the values so labelled.
 
     The codes that it holds, or that its labels know, are added to `met`.
     """
-    met.update(map(clean, chain(*sheet.labels.get(at, {}).items())))
+    labels = sheet.labels.get(at, {})
+    met.update(map(clean, chain(labels, labels.values())))
     positions, spellings = sheet.spellings(at)
     hits = [{text, re.sub(r"[.,]00?$", "", text), label} & {*codes} for text, label in spellings]
     met.update(*hits)
-    return np.array(list(map(bool, hits)))[positions]
+    is_code = np.array(list(map(bool, hits)))[positions]
+    return sheet.cells[at].mask(is_code)
 
 
 def _reads_as_numbers(column: pd.Series) -> bool:
@@ -184,12 +204,15 @@ def _reads_as_numbers(column: pd.Series) -> bool:
 
 def _narrowed(values: np.ndarray) -> np.ndarray:
     """As integers, if they all are."""
+    # Beyond 2**53 every float is whole, whatever it was meant to be.
     whole = (np.abs(values) < 2**53).all() and (values == np.round(values)).all()
     return values.astype(np.int64) if whole else values
 
 
 def _categories(sheet: Sheet, at: int, partly_labelled: bool) -> Any:
-    column, labels = sheet.cells[at], sheet.labels.get(at, {})
+    """A column that is not read as numbers: a Categorical if it has labels, else its values."""
+    column = sheet.cells[at]
+    labels = sheet.labels.get(at, {})
     if sheet.typed and pd.api.types.infer_dtype(column) != "string":
         codes = sorted(column.dropna().unique()) if labels else []
         if not codes or not (partly_labelled or all(code in labels for code in codes)):
@@ -200,8 +223,6 @@ def _categories(sheet: Sheet, at: int, partly_labelled: bool) -> Any:
     else:
         codes = sorted(code for code in column.dropna().unique() if code != "")
     names = [clean(labels.get(code, code)) for code in codes]
-    repeated = pd.Index(names).duplicated(keep=False)
-    names = [
-        f"{n} ({clean(c)})" if r else n for n, c, r in zip(names, codes, repeated, strict=True)
-    ]
+    for n in np.flatnonzero(pd.Index(names).duplicated(keep=False)):  # codes that share a label
+        names[n] += f" ({clean(codes[n])})"
     return pd.Categorical.from_codes(pd.Index(codes).get_indexer(column), names)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.sheet import Sheet, as_texts, is_blank
-from pyclamix._io.tables.suspicions import names_units
+from pyclamix._io.tables.suspicions import is_id_title
 from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.wording import listing
 
@@ -25,17 +25,20 @@ def without_sections(sheet: Sheet, long: bool) -> Sheet:
     if sparse.cells.empty:
         return sheet
     texts = sparse.as_written(own).cells[own].apply(as_texts)
-    headings, lines = texts[(texts != "").sum(axis=1) == 1].max(axis=1), sheet.cells.index
-    headings = headings[
-        ~headings.map(numbers.is_number).astype(bool) & (headings.index < lines[-1])
-    ]
+    lines = sheet.cells.index
+    is_lone = (texts != "").sum(axis=1) == 1
+    lone_cells = texts[is_lone].max(axis=1)  # any text is greater than the empty ones
+    is_number = lone_cells.map(numbers.is_number).astype(bool)
+    headings = lone_cells[~is_number & (lone_cells.index < lines[-1])]
+    if headings.empty:
+        return sheet
     # One such row amid the others is rather a unit without counts, and so a gap.
-    if not len(headings) or (len(headings) == 1 and not long and headings.index[0] - 1 in lines):
+    if len(headings) == 1 and not long and headings.index[0] - 1 in lines:
         return sheet
     warn(f"skipped the section heading(s) {listing(headings.tolist())}", place=sheet.source)
     section = headings.reindex(lines).ffill().astype(object)
     sheet = sheet.with_derived({"section": section}).only(~lines.isin(headings.index))
-    return replace(sheet, unfiltered=None)
+    return replace(sheet, unfiltered=None)  # headings do not count when rows are numbered
 
 
 def transposed(sheet: Sheet) -> Sheet:
@@ -45,13 +48,15 @@ def transposed(sheet: Sheet) -> Sheet:
     header becomes a column without a name.
     """
     stub = _naming_columns(sheet)
-    counted = [at for at in sheet.own[len(stub) :] if not numbers.holds_words(sheet.cells[at])]
+    rest = sheet.own[len(stub) :]
+    counted = [at for at in rest if not numbers.holds_words(sheet.cells[at])]
     if not counted:
         raise InputError("has no columns of counts to turn into rows", place=sheet.source)
-    sheet.warn_of_remarks([at for at in sheet.own if at not in stub + counted])
+    sheet.warn_of_remarks([at for at in rest if at not in counted])
     names = sheet.as_written(stub).cells[stub].apply(as_texts)
     # A name is often written only once above its rows.
-    titles = ["/".join(row.dropna()) for _, row in names.mask(names == "").ffill().iterrows()]
+    names = names.mask(names == "").ffill()
+    titles = ["/".join(row.dropna()) for _, row in names.iterrows()]
     levels = pd.DataFrame([sheet.levels[at] for at in counted]).to_numpy(object)
     cells = np.hstack([levels, sheet.cells[counted].to_numpy(object).T])
     columns = pd.Index([sheet.position(at) for at in counted], name="column")
@@ -65,8 +70,9 @@ def _naming_columns(sheet: Sheet) -> list[int]:
     stub = [0]
     for at in sheet.own[1:]:
         column = sheet.cells[at]
+        # Years and ages repeat, and the columns so far do not tell the rows apart without them.
         is_needed = sheet.cells[stub].duplicated().any() and 2 * column.nunique() <= len(column)
-        if not (is_needed or numbers.is_text(column) or names_units(sheet.header[at])):
+        if not (is_needed or numbers.is_text(column) or is_id_title(sheet.header[at])):
             break
         stub.append(at)
     return stub

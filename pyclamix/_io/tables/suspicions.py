@@ -14,6 +14,7 @@ from pyclamix._io.sheets.sheet import Sheet, as_texts
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing
 
+_MANY = 10  # rows. Fewer may rise, or be whole, by chance.
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
     rf"(?i)\d{{4}}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{{2,4}}|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?"
@@ -25,18 +26,20 @@ _IDENTIFIER = re.compile(
 )
 
 
-def names_units(title: str) -> bool:
+def is_id_title(title: str) -> bool:
+    """Whether a column is called as those are that hold the units' names or codes."""
     return bool(_IDENTIFIER.search(title))
 
 
 def warn_of_counts_as_names(sheet: Sheet, columns: list[int]) -> None:
     """Codes rise from row to row, or have leading zeros, or are called so."""
     for at in columns:
+        title = sheet.header[at]
         cells = as_texts(sheet.as_written([at]).cells[at].iloc[:200])
         numbers = pd.to_numeric(cells, errors="coerce")
         # Under no title, row numbers are the rule.
-        rising = numbers.is_monotonic_increasing and (len(cells) > 9 or not sheet.header[at])
-        coded = rising or cells.str.match("0[0-9]").any() or names_units(sheet.header[at])
+        rising = numbers.is_monotonic_increasing and (len(cells) >= _MANY or not title)
+        coded = rising or cells.str.match("0[0-9]").any() or is_id_title(title)
         if cells.map(is_count).mean() > 0.7 and not coded:
             reason = f"read the numbers in {sheet.address(at)!r} as the units' names"
             remedy = ("if they are counts, pass ", Argument("unit", False))
@@ -46,16 +49,17 @@ def warn_of_counts_as_names(sheet: Sheet, columns: list[int]) -> None:
 def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
     """Categories that are unlike counts: codes, years, or an average among whole numbers."""
     sample = table.iloc[:1000]
-    odd = (sample % 1 > 0).mean() > 0.5
-    odd &= (sample % 1 == 0).all().mean() > 0.7
+    fractions = sample % 1
+    are_most_whole = (fractions == 0).all().mean() > 0.7
+    odd = ((fractions > 0).mean() > 0.5) & are_most_whole
     if wide:
         # From year to year, counts rise too.
         rising = sample.diff().iloc[1:].gt(0).all() & (not are_years(sample.index))
         years = sample.isin(range(1900, 2100)).all()
         leading = (rising | years).cummin()
-        odd |= leading & ~leading.all()
-    odd &= len(sample) > 9
-    odd |= np.array([wide and (names_units(name) or name.lower() == "year") for name in table])
+        odd |= leading & ~leading.all()  # if all columns are so, none stands out
+    odd &= len(sample) >= _MANY
+    odd |= np.array([wide and (is_id_title(name) or name.lower() == "year") for name in table])
     if odd.any():
         names = table.columns[odd].tolist()
         ledger.doubted("columns" if wide else "categories", names)
@@ -76,12 +80,14 @@ def warn_of_times(sheet: Sheet, columns: list[int]) -> None:
 
 def warn_of_labelled_numbers(sheet: Sheet, at: int) -> None:
     """A labelled value far from all the others, such as 999, usually stands for a missing one."""
-    if not (labels := sheet.labels.get(at)):
+    labels = sheet.labels.get(at)
+    if not labels:
         return
     values = pd.to_numeric(sheet.cells[at], errors="coerce").drop_duplicates().dropna()
     plain = values[~values.isin(labels)]
     far = values[(values < plain.min() - 1) | (values > plain.max() + 1)]
-    if apart := [f"{clean(value)} ({labels[value]})" for value in far]:
+    apart = [f"{clean(value)} ({labels[value]})" for value in far]
+    if apart:
         reason = f"read {listing(apart)} in {sheet.header[at]!r} as numbers"
         warn(reason, place=sheet.source, remedy=("if they are none, pass ", Argument("missing")))
 
@@ -90,19 +96,22 @@ def check_numbers_as_header(sheet: Sheet, names: list[str]) -> None:
     """Categories that are numbers come in order, unlike a first row of counts."""
     if not all(map(is_number, names)):
         return
-    steps = np.diff(pd.to_numeric([name.replace(",", ".") for name in names], errors="coerce"))
+    values = pd.to_numeric([name.replace(",", ".") for name in names], errors="coerce")
+    steps = np.diff(values)
     remedy = ("if these are the categories, give the row's number as ", Argument("header"))
     if not ((steps > 0).all() or (steps < 0).all()):
         reason = f"seems to have no header: its first row holds {listing(names, 4)}"
         raise InputError(f"{sheet.source} {reason}", remedy=remedy)
-    if len(set(steps.round(9))) > 1:
+    if len(set(steps.round(9))) > 1:  # in order, but in uneven steps
         reason = f"read {listing([sheet.header[0], *names], 4)} as the header"
         warn(reason, place=sheet.source, remedy=remedy)
 
 
 def warn_of_first_record(sheet: Sheet, columns: list[int]) -> None:
     """A second header row, or a row of units of measure, has text above a column of numbers."""
-    for at in [] if sheet.typed else columns:
+    if sheet.typed:
+        return
+    for at in columns:
         first, *rest = sheet.cells[at].iloc[:200].tolist()
         rest = list(filterfalse(is_missing, rest))
         is_text = not (is_number(first) or is_missing(first))

@@ -31,53 +31,76 @@ class Condition(NamedTuple):
 
 
 def conditions(where: Where, sheet: Sheet) -> list[Condition]:
-    """A column's name may hold a sign such as <, so the header decides where a condition splits."""
+    """The option `where`, in any of its forms."""
     if isinstance(where, Mapping):
-        listed = {k: v if pd.api.types.is_list_like(v) else [v] for k, v in where.items()}
-        if empty := [name for name, values in listed.items() if not len(values)]:
-            raise InputError(f"lists no value for {listing(empty)}", parameter="where")
-        return [Condition(k, "=", clean(value)) for k, values in listed.items() for value in values]
+        return _from_mapping(where)
+    if isinstance(where, str):
+        where = [where]
+    return [_from_text(text, sheet) for text in where or []]
+
+
+def _from_mapping(where: Mapping[str, Any]) -> list[Condition]:
     found = []
-    for text in [where] if isinstance(where, str) else where or []:
-        signs = [(sign.start(), sign[0]) for sign in _RELATION.finditer(text)]
-        signs += [(text.index("="), "=")] if "=" in text else []
-        splits = [Condition(text[:at].strip(), s, clean(text[at + len(s) :])) for at, s in signs]
-        if not splits:
-            reason = f"takes COLUMN=VALUE, or one of != < <= > >= ~ !~ for the =, not {text!r}"
-            raise InputError(reason, parameter="where")
-        known = [split for split in splits if sheet.find(split.column)]
-        best = max(known, key=lambda split: len(split.column), default=splits[0])
-        if not known and len(matched := matching(best.column, sheet.header)) == 1:
-            best = best._replace(column=sheet.header[next(iter(matched))])
-        found.append(best)
+    empty = []
+    for column, given in where.items():
+        values = given if pd.api.types.is_list_like(given) else [given]
+        if not len(values):
+            empty.append(column)
+        found += [Condition(column, "=", clean(value)) for value in values]
+    if empty:
+        raise InputError(f"lists no value for {listing(empty)}", parameter="where")
     return found
+
+
+def _from_text(text: str, sheet: Sheet) -> Condition:
+    """A column's name may hold a sign such as <, so the header decides where a condition splits."""
+    signs = [(sign.start(), sign[0]) for sign in _RELATION.finditer(text)]
+    if "=" in text:  # in a<=1, the column may be called a<
+        signs.append((text.index("="), "="))
+    if not signs:
+        reason = f"takes COLUMN=VALUE, or one of != < <= > >= ~ !~ for the =, not {text!r}"
+        raise InputError(reason, parameter="where")
+    splits = [Condition(text[:at].strip(), s, clean(text[at + len(s) :])) for at, s in signs]
+    known = [split for split in splits if sheet.find(split.column)]
+    if known:
+        return max(known, key=lambda split: len(split.column))
+    first = splits[0]
+    matched = matching(first.column, sheet.header)  # as a pattern
+    if len(matched) != 1:
+        return first
+    [at] = matched
+    return first._replace(column=sheet.header[at])
 
 
 def _in_order(condition: Condition, sheet: Sheet, at: int, decimal: str | None) -> Flags:
     """Numbers are compared as numbers, and anything else, such as ISO dates, as text."""
     holds = ORDERS[condition.relation]
+    column = sheet.cells[at]
     try:
         bound = float(condition.value)
     except ValueError:
-        if not numbers.text_cells(sheet.cells[at]).any():
+        if not numbers.text_cells(column).any():
             reason = f"compares the numbers in {condition.column!r} with {condition.value!r}"
             raise InputError(reason, parameter="where", place=sheet.source) from None
-        texts = as_texts(sheet.cells[at])
+        texts = as_texts(column)
         return (holds(texts, condition.value) & (texts != "")).to_numpy()
-    if (text := numbers.text_cells(sheet.cells[at], counts=True)).any():
-        values = listing(as_texts(sheet.cells[at][text]).unique())
+    is_text = numbers.text_cells(column, counts=True)
+    if is_text.any():
+        values = listing(as_texts(column[is_text]).unique())
         reason = f" leaves out the rows with {values} in {condition.column!r}, which are no numbers"
         warn((Argument("where"), reason), place=sheet.source)
-        sheet = sheet.having({at: sheet.cells[at].astype(object).mask(text)})
+        sheet = sheet.having({at: column.astype(object).mask(is_text)})
     mark = decimal or numbers.decimal_mark(sheet, [at])
     return holds(numbers.parse(sheet, at, mark, counts=True), bound)
 
 
 def _matches(condition: Condition, sheet: Sheet, at: int) -> Flags:
     """The cells that, or whose label, equal a value or match an expression in whole."""
+    pattern = condition.value
+    if condition.relation.endswith("="):
+        pattern = re.escape(pattern)
     try:
-        literal = condition.relation.endswith("=")
-        expression = re.compile(re.escape(condition.value) if literal else condition.value, re.S)
+        expression = re.compile(pattern, re.DOTALL)
     except re.error as error:
         reason = f"has a faulty regular expression, {condition.value!r}: {error}"
         raise InputError(reason, parameter="where") from None
@@ -92,14 +115,16 @@ def passing(
 
     Several = and ~ on one column are alternatives. All else must hold together.
     """
-    passed, unmatched = np.ones(len(sheet.cells), bool), []
+    passed = np.ones(len(sheet.cells), bool)
+    unmatched = []
     alternatives: dict[int, Any] = {}
     for condition in wanted:
         at = sheet.column(condition.column)
         if condition.relation in ORDERS:
             passed &= _in_order(condition, sheet, at, decimal)
             continue
-        if not (matches := _matches(condition, sheet, at)).any():
+        matches = _matches(condition, sheet, at)
+        if not matches.any():
             unmatched.append(condition)
         if condition.relation.startswith("!"):
             passed &= ~matches
@@ -113,18 +138,19 @@ def unmatched_words(condition: Condition, sheet: Sheet) -> str:
     return f"no row has {condition.value!r} in column {condition.column!r}, only {values}"
 
 
-def chosen(sheet: Sheet, wanted: list[Condition], decimal: str | None = None) -> Sheet:
+def filtered(sheet: Sheet, wanted: list[Condition], decimal: str | None = None) -> Sheet:
+    """With only the rows that pass, of which there must be some."""
     if not wanted:
         return sheet
     named = [sheet.column(one.column) for one in wanted if one.relation not in ORDERS]
     sheet = sheet.as_written(named)
     passed, unmatched = passing(sheet, wanted, decimal)
     if not passed.any():
-        together = f"no row has {' and '.join(''.join(one) for one in wanted)}"
-        fatal = [one for one in unmatched if not one.relation.startswith("!")]
-        raise InputError(
-            unmatched_words(fatal[0], sheet) if fatal else together, place=sheet.source
-        )
+        for condition in unmatched:
+            if not condition.relation.startswith("!"):  # the likely cause
+                raise InputError(unmatched_words(condition, sheet), place=sheet.source)
+        together = " and ".join(map("".join, wanted))
+        raise InputError(f"no row has {together}", place=sheet.source)
     for condition in unmatched:
         warn(unmatched_words(condition, sheet), place=sheet.source)
     ledger.left_out("rows", (~passed).sum(), len(passed), "by the conditions")
