@@ -1,6 +1,11 @@
 """Finding ways to read a file. Only this package guesses, and it tries each guess.
 
-`opening` finds the sheets and the header, `structure` the columns that identify a row, and
-`distributions` the columns that add up to something. `candidates` turns those into options,
-`trial` runs them through the reader, and `display` shows what came out.
+In the order of a call:
+
+    display        `inspect_file`: calls the others, and at the end shows what came out
+    opening        finds the sheets that hold the table, and the lines of its header
+    candidates     proposes options for the reader, the likeliest first, from
+    structure      the columns that identify a row, and
+    distributions  the columns that add up to something
+    trial          runs each candidate through the reader, and tells whether it is beyond doubt
 """

@@ -24,33 +24,35 @@ _MOST_TURNED = 1000  # rows that could be categories
 
 class Candidate(NamedTuple):
     arguments: Arguments  # of `read_tables`; or with "variables", of `aggregate`
-    uses_all_amounts: bool = False
+    uses_all_amounts: bool = False  # but for totals
     finest_units: Sequence[str] = ()  # conditions that may leave out groups of units
 
 
 def candidates(sheet: Sheet, decimal: str | None) -> Iterator[Candidate]:
-    table = _Table(sheet, decimal)
-    if sheet.labels or not table.amounts:
-        yield from table.as_records()
+    survey = _Survey(sheet, decimal)
+    if sheet.labels or not survey.amounts:
+        yield from survey.as_records()
         return
-    may_turn = len(table.amounts) > _FEW and len(sheet.cells) <= _MOST_TURNED
-    kinds = {one.kind for one in table.dimensions}
-    has_few_rows = len(table.amounts) > 5 * len(sheet.cells) and not table.has_ranges
+    may_turn = len(survey.amounts) > _FEW and len(sheet.cells) <= _MOST_TURNED
+    kinds = {one.kind for one in survey.dimensions}
+    has_few_rows = len(survey.amounts) > 5 * len(sheet.cells) and not survey.has_ranges
     if may_turn and (has_few_rows or ("scale" in kinds and "names" not in kinds)):
         yield from _turned(sheet, decimal)
-    yield from table.candidates()
-    if may_turn and not table.has_ranges:
+    yield from survey.candidates()
+    if may_turn and not survey.has_ranges:
         yield from islice(_turned(sheet, decimal), 1)
-    if not table.families and len(table.dimensions) < 2:
-        yield from table.as_records()
+    if not survey.families and len(survey.dimensions) < 2:
+        yield from survey.as_records()
 
 
 def _turned(sheet: Sheet, decimal: str | None) -> Iterator[Candidate]:
-    for candidate in _Table(reshaping.transposed(sheet), decimal).candidates():
+    for candidate in _Survey(reshaping.transposed(sheet), decimal).candidates():
         yield Candidate({"transpose": True} | candidate.arguments)
 
 
-class _Table:
+class _Survey:
+    """What a sheet's cells show of its structure, and the candidates that follow from it."""
+
     def __init__(self, sheet: Sheet, decimal: str | None) -> None:
         self.sheet = sheet
         columns, self.amounts = structure.split(sheet, decimal)
@@ -69,12 +71,14 @@ class _Table:
         # A scale among the rows holds the categories. Columns of years do not, nor do one or two.
         has_scale = any(one.kind == "scale" for one in self.dimensions)
         is_long = has_scale or (not self.families and (self.by_year or len(self.finest) < 3))
-        long = self._long(self.dimensions)
-        yield from islice(long, is_long)
+        long = self._long(self.dimensions)  # each use takes what the one before has left
+        if is_long:
+            yield from islice(long, 1)
         for family in self.families[:2]:
             used = [at for group in family for at in group.columns]
             yield self._wide(distributions.as_option(self.sheet, family), used)
-        yield from long if is_long else []
+        if is_long:
+            yield from long
         for used in (self.counts, self.finest):
             if len(used) > 1 and not (has_scale and self.by_year):
                 yield self._wide([distributions.as_columns(self.sheet, used)], used)
@@ -93,8 +97,11 @@ class _Table:
 
     def _long(self, dimensions: list[Dimension]) -> Iterator[Candidate]:
         units = _by_likeness_to_units(dimensions)
-        second = [one for one in units[1:2] if one.size > _FEW and one.kind != "scale"]
-        for unit in units[:1] + second if len(units) > 1 and self.finest else []:
+        if len(units) < 2 or not self.finest:
+            return
+        second = units[1]
+        may_be_unit = second.size > _FEW and second.kind != "scale"
+        for unit in units[: 2 if may_be_unit else 1]:
             rest = [one for one in units if one is not unit]
             category, *rest = sorted(rest, key=lambda one: _KINDS.index(one.kind))
             columns = {"unit": unit.columns, "category": category.columns, "count": self._counted()}
@@ -111,7 +118,7 @@ class _Table:
 
     def _candidate(self, named: Arguments, further: list[Dimension], used: list[int]) -> Candidate:
         """A further dimension gives the variables, is summed over, or is held at one value."""
-        roles: Arguments = named | {"by": [], "where": []}
+        arguments: Arguments = named | {"by": [], "where": []}
         for one in further:
             key = structure.of_column(self.sheet, one.columns[-1])
             sums = np.bincount(key.codes, np.nan_to_num(self.amounts[self.counts[0]]))
@@ -119,15 +126,15 @@ class _Table:
             are_parts = one.kind != "time" and sums.max() < 100 * sums.min()
             # A total is the largest, and as large as the others together.
             has_total = abs(sums.max() / sums.sum() - 0.5) < 0.02
-            if are_parts and one.size <= _FEW and not roles["by"]:
-                roles["by"] = self.sheet.addresses(one.columns)
+            if are_parts and one.size <= _FEW and not arguments["by"]:
+                arguments["by"] = self.sheet.addresses(one.columns)
             elif are_parts and not has_total and not any(map(CALLED_TOTAL.fullmatch, key.names)):
-                roles["duplicates"] = "sum"
+                arguments["duplicates"] = "sum"
             else:
                 value = _latest(key) if one.kind == "time" else key.names[sums.argmax()]
-                roles["where"].append(f"{self.sheet.address(key.columns[0])}={value}")
+                arguments["where"].append(f"{self.sheet.address(key.columns[0])}={value}")
         is_whole_table = set(used) >= {*self.finest, *self.unread_bands}
-        return Candidate(roles, is_whole_table, self._finest_codes(named["unit"]))
+        return Candidate(arguments, is_whole_table, self._finest_codes(named["unit"]))
 
     def _finest_codes(self, unit: Any) -> list[str]:
         """Where most units have codes of one length, the others are often groups of them."""
@@ -144,14 +151,13 @@ class _Table:
 
     def as_records(self) -> Iterator[Candidate]:
         """The first column as the unit, and the next few that have few values as variables."""
-        values = self.sheet.cells.nunique()
-        few = [
-            at for at in self.sheet.own[1:] if 1 < values[at] <= min(20, len(self.sheet.cells) / 2)
-        ]
+        sheet = self.sheet
+        distinct = sheet.cells.nunique()
+        most = min(20, len(sheet.cells) / 2)
+        few = [at for at in sheet.own[1:] if 1 < distinct[at] <= most]
         if few:
-            yield Candidate(
-                {"unit": self.sheet.addresses([0]), "variables": self.sheet.addresses(few[:_FEW])}
-            )
+            variables = sheet.addresses(few[:_FEW])
+            yield Candidate({"unit": [sheet.address(0)], "variables": variables})
 
 
 def _by_likeness_to_units(dimensions: list[Dimension]) -> list[Dimension]:

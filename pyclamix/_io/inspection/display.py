@@ -26,7 +26,8 @@ from pyclamix._io.tables import reshaping
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing, shortened
 
-_MOST_READINGS, _MOST_TRIALS = 3, 10
+_MOST_READINGS = 3
+_MOST_TRIALS = 10
 _MOST_COLUMNS = 40
 _COLUMN = "{:>5}  {:<36}  {:<7}  {:>8}  {:>7}  {}"
 _SURE = "Sure: this is the only reading, and it leaves no number in the file unexplained."
@@ -69,14 +70,20 @@ class Inspection:
     failures: list[InputError] = field(default_factory=list)
 
     def _options(self, reading: Reading) -> list[str]:
-        given = vars(self.file.options) | {"codes": None}
-        if lines := self.file.options.header_lines():
+        """As words of the command line."""
+        options = self.file.options
+        given = vars(options) | {"codes": None}  # which the command line does not have
+        if lines := options.header_lines():
             given["header"] = ":".join(map(str, dict.fromkeys(lines)))
         words: list[Any] = []
-        for name, values in (given | reading.arguments).items():
+        for name, given_value in (given | reading.arguments).items():
             flag = f"--{name.replace('_', '-')}"
-            for value in values if isinstance(values, list) else [values] * (values is not None):
-                words += [flag] if value is True else [flag, "none" if value is False else value]
+            values = given_value if isinstance(given_value, list) else [given_value]
+            for value in values:
+                if value is True:
+                    words.append(flag)
+                elif value is not None:
+                    words += [flag, "none" if value is False else value]
         return words
 
     def _command(self, reading: Reading) -> str:
@@ -112,21 +119,24 @@ class Inspection:
 
 
 def inspected(path: Source, options: Options) -> Inspection:
-    found = Inspection(path, file := opened(path, options))
-    if not isinstance(data := file.content, list):
-        return replace(found, readings=[Reading({}, data, contents_of(data), {}, [])], sure=True)
+    file = opened(path, options)
+    if not isinstance(file.content, list):  # a symData, which leaves nothing to guess
+        reading = Reading({}, file.content, contents_of(file.content), {}, [])
+        return Inspection(path, file, [reading], sure=True)
+    found = Inspection(path, file)
     try:
         with warnings.catch_warnings(action="ignore"):  # each trial keeps its own
             _try_candidates(found)
     except InputError as error:
         found.failures.append(error)
         # Where 1.234 could be either, it is more often thousands.
-        if options.decimal is None and "decimal" in advice_in([error]):
+        if options.decimal is None and "decimal" in advice_in(error):
             return replace(inspected(path, replace(options, decimal=",")), sure=False)
     return found
 
 
 def _try_candidates(found: Inspection) -> None:
+    """Fill in the readings and failures. They stay if finding a further candidate raises."""
     file = found.file
     sheet = reshaping.without_sections(file.content[0], long=False)
     distinct: dict[Any, Reading] = {}
@@ -137,13 +147,14 @@ def _try_candidates(found: Inspection) -> None:
             found.failures.append(error)
             continue
         for reading in readings:
-            # The same counts may be reached in two ways, or be divided into variables.
-            values, total = reading.data.values, reading.data.weights.sum().round()
+            values = reading.data.values
+            total = reading.data.weights.sum().round()
             if np.ptp(values, axis=0).max() > 1e-9:  # or there is nothing to cluster
+                # The same counts may be reached in two ways, or be divided into variables.
                 distinct.setdefault((values.shape, total), reading)
         found.readings = list(distinct.values())[:_MOST_READINGS]
-        is_first = len(distinct) == len(readings) == 1 and found.readings[0] is reading
-        found.sure = is_first and trial.is_beyond_doubt(file, candidate, reading)
+        is_only = len(distinct) == len(readings) == 1 and found.readings[0] is reading
+        found.sure = is_only and trial.is_beyond_doubt(file, candidate, reading)
         if found.sure or len(distinct) >= _MOST_READINGS:
             return
 

@@ -19,6 +19,7 @@ from pyclamix._io.sheets.sheet import Sheet
 from pyclamix._utils.arrays import Floats
 
 _WHOLES = (1, 100, 1000, 24, 24 * 60)  # what shares add up to, and the hours and minutes of a day
+# By kind of group: the factor on its number of categories, when families are ranked.
 _TRUST = {"counts": 1, "shares": 0.99, "fractions": 0.98, "ranges": 0.6}
 _MOST_TOTALS = 60  # the largest columns
 _WIDEST_BLOCK = 4  # of columns that repeat, such as a count and its per cent
@@ -32,7 +33,7 @@ class Group(NamedTuple):
 
 
 def _sample(amounts: dict[int, Floats]) -> Floats:
-    """A row for each column."""
+    """A row for each column, with up to 300 of its numbers."""
     return np.array([values[:: len(values) // 300 + 1] for values in amounts.values()])
 
 
@@ -45,9 +46,14 @@ def without_totals(sheet: Sheet, amounts: dict[int, Floats]) -> list[int]:
 
 
 def _adding_up(amounts: dict[int, Floats], finest: list[int]) -> Iterator[Group]:
-    columns, sample = np.array(list(amounts)), _sample(amounts)
-    rows = Rows(np.vstack([sample, np.outer(_WHOLES, np.nansum(sample, axis=0) > 0)]))
-    every, whole = np.arange(len(columns)), np.array([is_whole(row) for row in sample])
+    """The runs of columns that add up to another column, or to a constant."""
+    columns = np.array(list(amounts))
+    sample = _sample(amounts)
+    constants = np.outer(_WHOLES, np.nansum(sample, axis=0) > 0)  # 0 for a unit without numbers
+    rows = Rows(np.vstack([sample, constants]))
+    every = np.arange(len(columns))
+    whole = np.array([is_whole(row) for row in sample])
+    # Runs are sought among the columns that are no totals, and among every first to fourth.
     sequences = [every[np.isin(columns, finest)]]
     for step in range(1, _WIDEST_BLOCK + 1):
         sequences += [every[columns % step == start] for start in range(step)]
@@ -66,7 +72,8 @@ def _adding_up(amounts: dict[int, Floats], finest: list[int]) -> Iterator[Group]
 def _scales(sheet: Sheet, columns: list[int]) -> Iterator[Group]:
     """Runs of titles whose numbers rise, as in 0-4, 5-9, 10 and over."""
     lows = pd.Series([lower_end(sheet.header[at]) for at in columns], columns, float)
-    for _, run in lows.groupby((~lows.diff().ge(0)).cumsum()):
+    starts_run = ~lows.diff().ge(0)  # also at a title without a number
+    for _, run in lows.groupby(starts_run.cumsum()):
         titles = sheet.titles(run.index)
         # "Under 1" and "1 to 4" may have the same number.
         if run.nunique() >= max(len(run) - 1, 3) and is_scale(titles):
@@ -78,8 +85,9 @@ def families(sheet: Sheet, amounts: dict[int, Floats], finest: list[int]) -> lis
     if len(amounts) < 2:
         return []
     groups = [*_scales(sheet, list(amounts)), *_adding_up(amounts, finest)]
+    distinct = {group.columns: group for group in groups}  # adding up counts for more than titles
     alike: dict[tuple[str, int], list[Group]] = {}
-    for group in sorted({group.columns: group for group in groups}.values()):
+    for group in sorted(distinct.values()):
         family = alike.setdefault((group.kind, len(group.columns)), [])
         if not any(set(one.columns) & set(group.columns) for one in family):
             family.append(group)
@@ -106,6 +114,7 @@ def as_option(sheet: Sheet, family: list[Group]) -> list[str]:
     entries: dict[str, str] = {}
     for group in family:
         titles = sheet.titles(group.columns)
+        # What the titles share, up to the end of a word.
         start = re.sub(r"[^\W_]*$", "", os.path.commonprefix(titles))  # noqa: RUF071
         name = start or sheet.header[group.total or group.columns[0]]
         name = re.sub(r"[\W_]+", " ", name).strip()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -23,8 +22,8 @@ class Opened(NamedTuple):
     notes: list[Any]  # the warnings
 
 
-def advice_in(problems: Iterable[Any]) -> dict[str, Any]:
-    """The first value that errors and warnings name for each argument."""
+def advice_in(problem: InputError) -> dict[str, Any]:
+    """The first value that an error names for each argument."""
     advice: dict[str, Any] = {}
 
     def note(argument: Argument) -> str:
@@ -32,8 +31,7 @@ def advice_in(problems: Iterable[Any]) -> dict[str, Any]:
             advice.setdefault(argument.name, argument.value)
         return ""
 
-    for problem in problems:
-        worded(problem, note)
+    worded(problem, note)
     return advice
 
 
@@ -48,14 +46,17 @@ def opened(path: Source, options: Options) -> Opened:
     try:
         found = _open(path, options)
     except InputError as error:  # a file of several parts advises some
-        if options.sheet or not (parts := advice_in([error]).get("sheet")):
+        parts = advice_in(error).get("sheet")
+        if options.sheet or not parts:
             raise
         found = _open(path, replace(options, sheet=parts))
     if not isinstance(found.content, list):
         return found
     if not options.sheet and len(found.content) > 1:
         found = _with_main_sheets(path, found)
-    for header in [] if options.header else _headers_to_try(found.content[0]):
+    if options.header:
+        return found
+    for header in _headers_to_try(found.content[0]):
         stacked = _open(path, replace(found.options, header=header))
         sheet = stacked.content[0]
         if _tells_counts_apart(sheet, sheet.header):
@@ -81,10 +82,10 @@ def _with_main_sheets(path: Source, found: Opened) -> Opened:
 def _text_above_counts(sheet: Sheet) -> pd.DataFrame:
     """For the first rows of each column of counts, where it holds text."""
     sample = sheet.cells.iloc[:200]
-    text = pd.DataFrame({at: numbers.text_cells(sample[at], counts=True) for at in sample})
-    lower_half = slice(len(sample) // 2, None)
-    counts = [at for at in sample if sample[at].iloc[lower_half].map(numbers.is_count).mean() > 0.5]
-    return text[[at for at in counts if at]]  # the first column may hold codes
+    lower_half = sample.iloc[len(sample) // 2 :]
+    # The first column is passed over, since it may hold codes.
+    counts = [at for at in sample if at and lower_half[at].map(numbers.is_count).mean() > 0.5]
+    return pd.DataFrame({at: numbers.text_cells(sample[at], counts=True) for at in counts})
 
 
 def _tells_counts_apart(sheet: Sheet, titles: list[str]) -> bool:
@@ -98,9 +99,14 @@ def _headers_to_try(sheet: Sheet) -> list[str]:
         return []
     first, last = sheet.header_lines
     is_header = _text_above_counts(sheet).mean(axis=1) > 0.2
-    if below := int(is_header.cumprod().sum()):
+    below = int(is_header.cumprod().sum())  # how many first rows belong to the header
+    titles = sheet.header
+    if below:
         last = sheet.cells.index[below - 1]
-    titles = as_texts(sheet.cells.iloc[below - 1]).tolist() if below else sheet.header
-    if _tells_counts_apart(sheet, titles):
-        return [str(last) if all(titles) else f"{first}:{last}"] * bool(below)
-    return [f"{top}:{last}" for top in range(min(first, last - 1), max(first - 4, 0), -1)]
+        titles = as_texts(sheet.cells.iloc[below - 1]).tolist()
+    if not _tells_counts_apart(sheet, titles):  # up to three lines above it may
+        tops = range(min(first, last - 1), max(first - 4, 0), -1)
+        return [f"{top}:{last}" for top in tops]
+    if not below:
+        return []
+    return [str(last) if all(titles) else f"{first}:{last}"]

@@ -31,13 +31,17 @@ class Dimension(NamedTuple):
 
     @property
     def kind(self) -> str:
-        return "time" if are_years(self.names) else "scale" if is_scale(self.names) else "names"
+        if are_years(self.names):
+            return "time"
+        return "scale" if is_scale(self.names) else "names"
 
 
 def lower_end(name: str) -> float:
     """Of a range such as 5-9; for any other name, its first number."""
+    if one := band(name):
+        return one.low
     digits = re.search(r"\d+", name)
-    return one.low if (one := band(name)) else int(digits[0]) if digits else math.nan
+    return int(digits[0]) if digits else math.nan
 
 
 def is_scale(names: list[str]) -> bool:
@@ -67,7 +71,7 @@ def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Float
     amounts = {at: _amounts(sheet, at, mark) for at in numeric}
     # Numbers before the first column of names are codes, unless the names come last.
     first_names = next((at for at in own if at not in numeric), 0)
-    leading = True
+    leading = True  # neither amounts nor years have come yet
     for at in numeric:
         before_names = at < first_names < numeric[-1]
         if before_names or _is_code(at, amounts[at], leading):
@@ -77,10 +81,11 @@ def split(sheet: Sheet, decimal: str | None) -> tuple[list[int], dict[int, Float
             leading = False
     # A column such as sex,age,geo\time has been split into derived ones.
     keys = [*sorted(sheet.derived), *(at for at in own if at not in amounts)]
-    return keys, {at: own for at, own in amounts.items() if not numbers.are_no_counts(own).any()}
+    return keys, {at: x for at, x in amounts.items() if not numbers.are_no_counts(x).any()}
 
 
 def _is_numeric(column: pd.Series) -> bool:
+    """A little text, such as a note in a cell, does not make a column one of names."""
     sample = column.iloc[:: len(column) // 1000 + 1]
     text = numbers.text_cells(sample, counts=True).sum()
     return bool(sample.map(numbers.is_count).sum() > 20 * text and column.notna().any())
@@ -97,17 +102,20 @@ def _is_code(at: int, values: Floats, leading: bool) -> bool:
     values = values[~np.isnan(values)]
     if not is_whole(values):
         return False
-    times = np.unique(values, return_counts=True)[1]
+    _, times = np.unique(values, return_counts=True)
+    # Most values come equally often, and more than once, as the ages in a long table do.
     balanced = np.bincount(times)[2:].max(initial=0) > max(0.7 * len(times), 1)
     if balanced or not leading:
         return bool(balanced)
     steps = np.diff(values)
-    regular = np.unique(steps, return_counts=True)[1].max(initial=0) >= 0.7 * len(steps)
+    _, step_times = np.unique(steps, return_counts=True)
+    regular = step_times.max(initial=0) >= 0.7 * len(steps)
     rising = (steps > 0).all() and (len(values) > 6 or at == 0)
     return bool((regular and np.median(values) > 0) or rising)
 
 
 def _joint(codes: Sequence[Ints]) -> Ints:
+    """A code for each combination of codes, in the order of first appearance."""
     joint = np.zeros_like(codes[0])
     for own in codes:
         joint = pd.factorize(joint * (own.max() + 1) + own)[0]
@@ -115,7 +123,10 @@ def _joint(codes: Sequence[Ints]) -> Ints:
 
 
 def _told_apart(dimensions: Sequence[Dimension]) -> int:
-    return int(_joint([one.codes for one in dimensions]).max()) + 1 if dimensions else 1
+    """How many combinations of values occur."""
+    if not dimensions:
+        return 1
+    return int(_joint([one.codes for one in dimensions]).max()) + 1
 
 
 def _fill(dimensions: Sequence[Dimension]) -> float:
@@ -143,8 +154,10 @@ def _with(found: list[Dimension], key: Dimension) -> list[Dimension]:
     """A key divides a dimension further, or is crossed with them all, or only describes rows."""
     for at, one in enumerate(found):
         codes = _joint([one.codes, key.codes])
-        columns = key.columns if codes.max() < key.size else one.columns + key.columns
+        key_suffices = codes.max() < key.size
+        columns = key.columns if key_suffices else one.columns + key.columns
         finer = Dimension(columns, codes, key.names)
+        # Nested keys have hardly more combinations than values, and far fewer than crossed ones.
         if finer.size <= min(2 * max(one.size, key.size), 0.55 * one.size * key.size):
             divided = [*found[:at], finer, *found[at + 1 :]]
             return divided if _fill(divided) >= 0.7 * _fill(found) else found

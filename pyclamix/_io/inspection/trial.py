@@ -35,10 +35,9 @@ class Reading(NamedTuple):
 
 def _data(file: Opened, arguments: Arguments) -> SymData:
     if variables := arguments.get("variables"):
-        unit, sheet = arguments["unit"], file.content[0]
-        records = to_frame(
-            sheet, unit + variables, unit + variables, (), (), None, identifiers=unit
-        )
+        unit = arguments["unit"]
+        columns = unit + variables
+        records = to_frame(file.content[0], columns, columns, (), (), None, identifiers=unit)
         return aggregate(records, unit, variables, drop_empty=True)
     selection = Selection(**arguments)
     found = [(sheet.name, tables_of(sheet, selection, file.options)) for sheet in file.content]
@@ -62,9 +61,9 @@ def _mended(file: Opened, arguments: Arguments) -> Reading:
     try:
         reading = _read(file, arguments)
     except InputError as error:
-        advice = advice_in([error]).items()
+        advice = advice_in(error).items()
         new = {name: value for name, value in advice if name in ("gaps", "duplicates")}
-        if new.items() <= arguments.items():
+        if new.items() <= arguments.items():  # all its advice has been taken already
             raise
         # A dash is the offices' mark for nil.
         if "gaps" in new and file.content[0].cells.isin(["-", "–"]).any(axis=None):
@@ -82,15 +81,28 @@ def readings_of(file: Opened, candidate: Candidate) -> Iterator[Reading]:
     reading = _mended(file, arguments)
 
     def without(role: str, *doubts: str) -> list[str]:
+        """The conditions that leave out the doubted names in the column that has this role."""
         columns = arguments.get(role) or []
         names = {name: None for what in doubts for name in reading.doubts.get(what, [])}
-        few = len(columns) == 1 and len(names) <= _MOST_NAMES
-        return [f"{columns[0]}!={name}" for name in names if few]
+        if len(columns) != 1 or len(names) > _MOST_NAMES:
+            return []
+        return [f"{columns[0]}!={name}" for name in names]
 
     units = candidate.finest_units or without("unit", "units", "rows")
-    if conditions := [*without("category", "categories"), *units]:
+    conditions = [*without("category", "categories"), *units]
+    if conditions:
         yield _mended(file, arguments | {"where": arguments["where"] + conditions})
     yield reading
+
+
+def _explains_all(file: Opened, reading: Reading) -> bool:
+    """Whether only totals were left out, and each warning is about those."""
+    omissions = [one for one in reading.contents.omissions if one.what != "columns"]
+    return (
+        all(one.why == "as totals" for one in omissions)
+        and len(file.notes + reading.notes) == len(omissions)
+        and reading.arguments.keys().isdisjoint({"gaps", "duplicates"})
+    )
 
 
 def is_beyond_doubt(file: Opened, candidate: Candidate, reading: Reading) -> bool:
@@ -98,25 +110,22 @@ def is_beyond_doubt(file: Opened, candidate: Candidate, reading: Reading) -> boo
 
     Other tables could as well have their units in columns, or mix counts with other numbers.
     """
-    omissions = [one for one in reading.contents.omissions if one.what != "columns"]
-    all_is_explained = (
-        candidate.uses_all_amounts
-        and all(one.why == "as totals" for one in omissions)
-        and len(file.notes + reading.notes) == len(omissions)
-        and not {"gaps", "duplicates"} & reading.arguments.keys()
-    )
-    tables = list(reading.data.to_frames("counts").values()) if all_is_explained else []
-    if not 0 < len(tables) <= 2:
+    if not (candidate.uses_all_amounts and _explains_all(file, reading)):
         return False
+    tables = list(reading.data.to_frames("counts").values())
     bands = [band(name) for table in tables for name in table]
+    are_bands = all(one and one.low < 1000 for one in bands)  # and not periods such as 1990-1995
+    if len(tables) > 2 or not are_bands:
+        return False
     counts = np.hstack(tables)
-    sizes, sums = counts.sum(axis=1), [one.sum for one in reading.contents.variables.values()]
+    may_be_cumulated = not (np.diff(tables[0]) < 0).any()
+    has_average_row = np.abs(counts - counts.mean(axis=0)).max(axis=1).min() <= 1
+    if may_be_cumulated or has_average_row or not np.allclose(counts, counts.round()):
+        return False
+    sums = [one.sum for one in reading.contents.variables.values()]
+    sizes = counts.sum(axis=1)
     return bool(
-        all(one and one.low < 1000 for one in bands)
-        and np.allclose(counts, counts.round())
-        and (np.diff(tables[0]) < 0).any()  # or the counts may be cumulated
-        and np.abs(counts - counts.mean(axis=0)).max(axis=1).min() > 1  # no row is their average
-        and max(sums) < 1.5 * min(sums)  # two sexes, and not a count with its margin of error
+        max(sums) < 1.5 * min(sums)  # two sexes, and not a count with its margin of error
         and sizes.max() > 1.2 * sizes.min()  # among shares, a total would not show
         and sizes.max() < 4 * np.median(sizes)  # a larger unit could be a group of others
     )
