@@ -85,7 +85,8 @@ def families(sheet: Sheet, amounts: dict[int, Floats], finest: list[int]) -> lis
     if len(amounts) < 2:
         return []
     groups = [*_scales(sheet, list(amounts)), *_adding_up(amounts, finest)]
-    distinct = {group.columns: group for group in groups}  # adding up counts for more than titles
+    # Columns that are both a scale and parts of a sum count as the latter, which comes last.
+    distinct = {group.columns: group for group in groups}
     alike: dict[tuple[str, int], list[Group]] = {}
     for group in sorted(distinct.values()):
         family = alike.setdefault((group.kind, len(group.columns)), [])

@@ -53,8 +53,10 @@ def members(path: Path, source: str, sheet: str | None) -> tuple[list[str], str 
         return chosen_parts(source, files, sheet), None
     tables = [file for file in files if not re.search(_NOTES, file.lower())] or files
     if len(tables) != 1:
-        remedy = ("name the table with ", Argument("sheet", tables[0] if tables else None))
-        raise InputError(f"{source} holds {listing(files, 20) or 'no files'}", remedy=remedy)
+        raise InputError(
+            f"{source} holds {listing(files, 20) or 'no files'}",
+            remedy=("name the table with ", Argument("sheet", tables[0] if tables else None)),
+        )
     if len(files) > 1:
         others = listing([file for file in files if file not in tables])
         warn(f"read {tables[0]!r}, and left out {others} as notes", place=source)

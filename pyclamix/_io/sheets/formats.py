@@ -130,8 +130,10 @@ def _kind_of_zip(path: Path, source: str) -> str:
 
 
 def _unread(source: str, what: str) -> InputError:
-    reason = f"{source} is {what}, which pyclamix does not read"
-    return InputError(reason, remedy="unpack it, or save its table as CSV")
+    return InputError(
+        f"{source} is {what}, which pyclamix does not read",
+        remedy="unpack it, or save its table as CSV",
+    )
 
 
 def examined(given: PathLike) -> tuple[Path, str]:
@@ -226,8 +228,11 @@ def _warn_of_code_page(path: Path, sheet: Sheet) -> None:
     worded = [*sheet.cells.select_dtypes(exclude="number"), *sheet.labels]
     for at in worded:
         for text in filterfalse(str.isascii, sheet.names(at)[1]):
-            reason = f"it names no encoding; read as Windows-1252 it holds {text!r}"
-            warn(reason, place=sheet.source, remedy=("name another with ", Argument("encoding")))
+            warn(
+                f"it names no encoding; read as Windows-1252 it holds {text!r}",
+                place=sheet.source,
+                remedy=("name another with ", Argument("encoding")),
+            )
             return
 
 

@@ -192,8 +192,10 @@ def _place_of_header(
     if not given:
         for line, cells in rows[:start]:
             if sum(map(is_number, cells)) > 1:
-                reason = f"{source}, {word} {line} holds numbers but was skipped as a title"
-                warn(reason, remedy=("see ", Argument("header")))
+                warn(
+                    f"{source}, {word} {line} holds numbers but was skipped as a title",
+                    remedy=("see ", Argument("header")),
+                )
     return start, end
 
 
@@ -222,8 +224,10 @@ def find_layout(
     if usual == named + 1 and any(_filled(cells)[-1] == named for cells in sample):
         levels.insert(0, [])  # R's write.table has no cell above the rows' names
         if sep == "," and not (given_header or quoted):  # or it is a title with commas in it
-            reason = f"{source}: read line {header[0][0]} as a header one cell short"
-            warn(reason, remedy=("if not, see ", Argument("header")))
+            warn(
+                f"{source}: read line {header[0][0]} as a header one cell short",
+                remedy=("if not, see ", Argument("header")),
+            )
     elif usual > named + 1 and _filled(sample[0])[-1] >= named:
         levels += [[]] * (usual - named)
         warn(f"the header names only the first {named} of {usual} columns", place=source)

@@ -223,8 +223,10 @@ def _likely_mark(sheet: Sheet, shown: dict[str, tuple[int, Any]]) -> str:
     comma = Argument("decimal", ",")
     if sheet.sep == "," or (has_point and sheet.sep == " "):  # these hardly have decimal commas
         reading = "a decimal fraction" if has_point else "thousands"
-        remedy = ("pass ", comma, " if the decimal mark is a comma")
-        warn(f"{example}: read as {reading}", remedy=remedy)
+        warn(
+            f"{example}: read as {reading}",
+            remedy=("pass ", comma, " if the decimal mark is a comma"),
+        )
         return "."
     raise InputError(
         f"{example}, which could be a decimal fraction or thousands",

@@ -123,8 +123,10 @@ def _data_set(
     """The one object that fits, if any does."""
     names = [name for name, value in objects.items() if fits(value)]
     if len(names) > 1:
-        remedy = ("name one with ", Argument("sheet", names[0]))
-        raise InputError(f"{source} holds the data sets {listing(names)}", remedy=remedy)
+        raise InputError(
+            f"{source} holds the data sets {listing(names)}",
+            remedy=("name one with ", Argument("sheet", names[0])),
+        )
     return objects[names[0]] if names else None
 
 

@@ -49,8 +49,9 @@ class Options:
             starts_in_file = lines[0] > 0 or self.header == 0  # pandas' 0 for the first row passes
             if starts_in_file and lines == sorted(lines):
                 return lines[0], lines[-1]
-        reason = f"must be a line from 1, or lines such as 3:4, not {self.header!r}"
-        raise InputError(reason, parameter="header")
+        raise InputError(
+            f"must be a line from 1, or lines such as 3:4, not {self.header!r}", parameter="header"
+        )
 
     def warn_unless_among(self, used: Collection[str], source: str, kind: str) -> None:
         """Warn of the options that were given, but mean nothing for this kind of input."""

@@ -152,7 +152,7 @@ def _fit(sample: str, sep: str) -> tuple[int, int]:
 def separator(sample: str) -> str:
     """The one that cuts the most rows into equally many cells."""
     fitting = {sep: _fit(sample, sep)[0] for sep in _SEPARATORS}
-    best = max(_SEPARATORS, key=fitting.__getitem__)
+    best = max(fitting, key=lambda sep: fitting[sep])
     if not re.match(r'\s*("|\S+ +\S)', sample):  # one column, whose values hold spaces
         return best
     # Names hold spaces too, so a space must fit far better than the others, and nearly all rows.

@@ -132,8 +132,11 @@ def read(path: Path, source: str, name: str, options: Options) -> list[Sheet]:
     visible = calamine.SheetVisibleEnum.Visible
     hidden = [s.name for s in book.sheets_metadata if s.visible != visible and s.name in grids]
     if hidden and options.sheet is None:
-        remedy = ("choose sheets with ", Argument("sheet"))
-        warn(f"the hidden sheet(s) {listing(hidden)} are read too", place=source, remedy=remedy)
+        warn(
+            f"the hidden sheet(s) {listing(hidden)} are read too",
+            place=source,
+            remedy=("choose sheets with ", Argument("sheet")),
+        )
 
     sheets = []
     is_named_as_file = len(grids) == 1 and options.sheet is None

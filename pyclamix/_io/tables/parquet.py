@@ -73,11 +73,8 @@ def _unpadded(values: set[str]) -> dict[str, str]:
 
 def _is_blank(fragment: Any, column: str) -> bool:
     """Whether a file has the column, but no value in it."""
-    schema = fragment.physical_schema
-    if column not in schema.names:
+    if column not in fragment.physical_schema.names:
         return False
-    if str(schema.field(column).type) == "null":
-        return True
     if any(group.statistics.get(column) for group in fragment.row_groups):  # spares reading it
         return False
     return fragment.to_table(columns=[column])[0].null_count == fragment.count_rows()

@@ -80,18 +80,18 @@ def _distinct_names(column: pd.Series) -> pd.Index | None:
 def _column_key(sheet: Sheet, at: int, what: str, fill: bool, is_alone: bool) -> _Key:
     """Rows by their names in a column. With `fill`, an empty cell repeats the one above."""
     codes, names = sheet.names(at)
-    if "" not in names:
-        return _Key(codes, names)
-    empty = names.index("")
-    is_first_named = empty > 0
-    if what == "category" and (is_alone or not is_first_named):  # a category of its own
-        names[empty] = "<NA>" if "NA" in names else "NA"
-        return _Key(codes, names)
-    if fill and is_first_named and not sheet.typed:
-        warn(f"filled the empty cells in {sheet.address(at)!r} from above", place=sheet.source)
-        return _Key(*filled_down(codes, names))
-    row = int(np.argmax(codes == empty))
-    raise InputError(f"the {what} has no name", place=sheet.place(row, at), remedy=SEE_INSPECT)
+    if "" in names:
+        empty = names.index("")
+        is_first_named = empty > 0
+        if what == "category" and (is_alone or not is_first_named):  # a category of its own
+            names[empty] = "<NA>" if "NA" in names else "NA"
+        elif fill and is_first_named and not sheet.typed:
+            warn(f"filled the empty cells in {sheet.address(at)!r} from above", place=sheet.source)
+            codes, names = filled_down(codes, names)
+        else:
+            place = sheet.place(int(np.argmax(codes == empty)), at)
+            raise InputError(f"the {what} has no name", place=place, remedy=SEE_INSPECT)
+    return _Key(codes, names)
 
 
 def _joined(left: _Key, right: _Key) -> _Key:
@@ -199,8 +199,11 @@ def _counts(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) -
     faulty = numbers.are_no_counts(counts)
     if faulty.any():
         row, n = np.argwhere(faulty)[0]
-        reason = f"the count of {unit.names[unit.codes[row]]!r} is negative or infinite"
-        raise InputError(reason, place=sheet.place(row, columns[n]), remedy=numbers.IF_A_GAP)
+        raise InputError(
+            f"the count of {unit.names[unit.codes[row]]!r} is negative or infinite",
+            place=sheet.place(row, columns[n]),
+            remedy=numbers.IF_A_GAP,
+        )
     numbers.warn_of_flags(flags, sheet.source)
     suspicions.warn_of_times(sheet, columns)
     return counts
@@ -246,8 +249,11 @@ def _roles(
     for one, at in zip(conditions, filtering, strict=True):
         # A column that is compared with a number may as well hold counts.
         if are_counts_guessed and one.relation in where.ORDERS and at not in roles.keys:
-            reason = f"the column {one.column!r} only chooses rows, and is no category"
-            warn(reason, place=sheet.source, remedy=("if it is, name it in ", Argument("columns")))
+            warn(
+                f"the column {one.column!r} only chooses rows, and is no category",
+                place=sheet.source,
+                remedy=("if it is, name it in ", Argument("columns")),
+            )
     unused = set(roles.others(sheet)).difference(sheet.derived, filtering)
     ledger.left_out("columns", len(unused), len(sheet.own), "as unused")
     return roles
@@ -308,7 +314,7 @@ def _pivoted(sheet: Sheet, roles: Roles, keys: list[_Key], counts: Floats) -> li
     units = pd.Index(unit.names)
     # By variable, unit and category: the row of the sheet, or -1. A wide table's row has all the
     # categories, so there the last axis has length 1.
-    all_rows = np.full([len(key.names) for key in (by, unit, category)], -1)
+    all_rows = np.full((len(by.names), len(units), len(category.names)), -1)
     all_rows[by.codes, unit.codes, category.codes] = np.arange(len(counts))
     warn_of_look_alikes(by.names, source, "variables")
     incomplete = units[(all_rows < 0).any(axis=(0, 2))]  # as is a unit that is spelt in two ways

@@ -130,8 +130,7 @@ def read_tables(paths: Sources, **options: Any) -> dict[str, pd.DataFrame]:
     """
     # `Selection` says which cells are the tables, and `Options` how the file is written.
     given = {one.name: options.pop(one.name) for one in fields(Selection) if one.name in options}
-    selection = Selection(**given)
-    found = load(paths, selection, Options(**options))
+    found = load(paths, Selection(**given), Options(**options))
     return _as_tables(found)
 
 
@@ -192,9 +191,8 @@ def as_variables(
             if table.name and len(by_sheet) > 1:
                 name = f"{sheet_name}/{name}"
             if name in variables:
-                sources = f"{variables[name].source} and {table.source}"
-                reason = f"{sources} would both be the variable {name!r}"
-                raise InputError(reason, remedy="rename one")
+                both = f"{variables[name].source} and {table.source}"
+                raise InputError(f"{both} would both be the variable {name!r}", remedy="rename one")
             variables[name] = table
     if not variables:
         return {}

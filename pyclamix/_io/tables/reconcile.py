@@ -47,8 +47,10 @@ def _aligned(tables: Tables, gaps: str) -> Tables:
         # Other spellings in the same places pass: create_symData warns of them, as for R's.
         elif len(own) != len(units) or not own[shared].equals(units[shared]):
             how = " and ".join(differences)
-            reason = f"{table.source} has other units than {first.source}: it {how}"
-            raise InputError(reason, remedy=_DROP_OR_ZERO)
+            raise InputError(
+                f"{table.source} has other units than {first.source}: it {how}",
+                remedy=_DROP_OR_ZERO,
+            )
     return aligned
 
 
@@ -121,7 +123,7 @@ def _without_total_categories(tables: Tables, drop: bool) -> Tables:
 def _without_totals(tables: Tables, drop: bool) -> Tables:
     """Variables, then categories, then units: each is judged without the totals found before.
 
-    They are gone from the result in any case. `drop` only decides how the warnings are worded.
+    They are gone from the result in any case. `drop` only decides what the warnings say.
     """
     tables = _without_total_variables(tables, drop)
     tables = _without_total_categories(tables, drop)
@@ -171,8 +173,11 @@ def _without_gaps(tables: Tables, gaps: str) -> Tables:
         if affected.all():
             name = max(found, key=lambda name: found[name].sum(axis=0).max())
             worst = tables[name].counts.columns[found[name].sum(axis=0).argmax()]
-            reason = f"every unit has a gap, most of them in {worst!r} of {name!r}"
-            raise InputError(reason, place=place, remedy=("see ", Argument("gaps", "zero")))
+            raise InputError(
+                f"every unit has a gap, most of them in {worst!r} of {name!r}",
+                place=place,
+                remedy=("see ", Argument("gaps", "zero")),
+            )
         warn(f"left out {affected.sum():,} unit(s) with gaps: {names}", place=place)
         return _without_units(tables, affected, "for their gaps")
     if gaps == "zero":
@@ -180,8 +185,11 @@ def _without_gaps(tables: Tables, gaps: str) -> Tables:
     else:
         for name, is_gap in found.items():
             _refuse_gaps(tables[name], is_gap, affected)
-        reason = f"counted 0 for {count:,} cell(s) of {names}, which have no row though others do"
-        warn(reason, place=place, remedy=_DROP)
+        warn(
+            f"counted 0 for {count:,} cell(s) of {names}, which have no row though others do",
+            place=place,
+            remedy=_DROP,
+        )
     return {name: table._replace(counts=table.counts.fillna(0)) for name, table in tables.items()}
 
 
@@ -198,8 +206,11 @@ def reconciled(tables: Tables, totals: str, gaps: str) -> dict[str, pd.DataFrame
         names = list(table.counts.columns)
         warn_of_look_alikes(names, table.source)
         if len(names) == 1 < len(tables):
-            reason = f"{names[0]!r} is the only category of its variable, so it tells nothing"
-            warn(reason, place=table.source, remedy=("choose the tables with ", Argument("sheet")))
+            warn(
+                f"{names[0]!r} is the only category of its variable, so it tells nothing",
+                place=table.source,
+                remedy=("choose the tables with ", Argument("sheet")),
+            )
         suspicions.warn_of_dates(names, table.source)
         suspicions.warn_of_other_numbers(table.counts, not table.long, table.source)
     return {name: table.counts for name, table in tables.items()}

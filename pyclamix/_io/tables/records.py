@@ -93,8 +93,9 @@ def sheet_of(path: Source, wanted: Where, options: Options) -> Sheet:
         raise InputError(f"{path} holds a symData, not records")
     if len(sheets) > 1:
         names = listing([sheet.name for sheet in sheets])
-        remedy = ("name the records with ", Argument("sheet"))
-        raise InputError(f"{path} holds the tables {names}", remedy=remedy)
+        raise InputError(
+            f"{path} holds the tables {names}", remedy=("name the records with ", Argument("sheet"))
+        )
     [sheet] = sheets
     return where.filtered(sheet, where.conditions(wanted, sheet), options.decimal)
 

@@ -50,11 +50,17 @@ class Selection:
         check_choice("totals", self.totals, CHOICES)
         check_choice("gaps", self.gaps, GAPS)
         if self.count and not self.category:
-            remedy = ("a wide table's counts are chosen with ", Argument("columns"))
-            raise InputError(("needs ", Argument("category")), parameter="count", remedy=remedy)
+            raise InputError(
+                ("needs ", Argument("category")),
+                parameter="count",
+                remedy=("a wide table's counts are chosen with ", Argument("columns")),
+            )
         if self.category and self.columns:
-            remedy = ("name a long table's counts with ", Argument("count"))
-            raise InputError("is for wide tables", parameter="columns", remedy=remedy)
+            raise InputError(
+                "is for wide tables",
+                parameter="columns",
+                remedy=("name a long table's counts with ", Argument("count")),
+            )
 
 
 class Roles(NamedTuple):
@@ -203,16 +209,21 @@ def _check_header(sheet: Sheet, columns: dict[int, str], guessed: bool) -> None:
         *("; or choose by position, as in ", Argument("columns", "#3:#6")),
     )
     if not names:
-        remedy = ("if it has, pass ", Argument("sep"), f"; {SEE_INSPECT}")
-        raise InputError(f"{sheet.source} has no columns of counts", remedy=remedy)
+        raise InputError(
+            f"{sheet.source} has no columns of counts",
+            remedy=("if it has, pass ", Argument("sep"), f"; {SEE_INSPECT}"),
+        )
     if "" in names:
-        reason = f"column {sheet.position(list(columns)[names.index('')])} has no name"
-        raise InputError(reason, place=sheet.source, remedy=header_remedy)
+        unnamed = sheet.position(list(columns)[names.index("")])
+        raise InputError(f"column {unnamed} has no name", place=sheet.source, remedy=header_remedy)
     index = pd.Index(names)
     if index.has_duplicates:
         repeated = index[index.duplicated()].unique()
-        reason = f"duplicate categories {listing(repeated)} in the header"
-        raise InputError(reason, place=sheet.source, remedy=header_remedy)
+        raise InputError(
+            f"duplicate categories {listing(repeated)} in the header",
+            place=sheet.source,
+            remedy=header_remedy,
+        )
     if guessed and sheet.header[0] and not sheet.typed:
         suspicions.check_numbers_as_header(sheet, sheet.titles(columns))
 

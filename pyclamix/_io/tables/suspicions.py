@@ -41,9 +41,11 @@ def warn_of_counts_as_names(sheet: Sheet, columns: list[int]) -> None:
         rising = numbers.is_monotonic_increasing and (len(cells) >= _MANY or not title)
         coded = rising or cells.str.match("0[0-9]").any() or is_id_title(title)
         if cells.map(is_count).mean() > 0.7 and not coded:
-            reason = f"read the numbers in {sheet.address(at)!r} as the units' names"
-            remedy = ("if they are counts, pass ", Argument("unit", False))
-            warn(reason, place=sheet.source, remedy=remedy)
+            warn(
+                f"read the numbers in {sheet.address(at)!r} as the units' names",
+                place=sheet.source,
+                remedy=("if they are counts, pass ", Argument("unit", False)),
+            )
 
 
 def warn_of_other_numbers(table: pd.DataFrame, wide: bool, source: str) -> None:
@@ -74,8 +76,11 @@ def warn_of_times(sheet: Sheet, columns: list[int]) -> None:
     """Among plain counts, 7:35 is rather a time of day than a duration."""
     timed = [sheet.address(at) for at in columns if minutes(sheet.cells.iat[0, at])]
     if 0 < len(timed) <= len(columns) / 2:
-        reason = f"read the times in {listing(timed)} as counts of minutes"
-        warn(reason, place=sheet.source, remedy=("see ", Argument("columns")))
+        warn(
+            f"read the times in {listing(timed)} as counts of minutes",
+            place=sheet.source,
+            remedy=("see ", Argument("columns")),
+        )
 
 
 def warn_of_labelled_numbers(sheet: Sheet, at: int) -> None:
@@ -88,8 +93,11 @@ def warn_of_labelled_numbers(sheet: Sheet, at: int) -> None:
     far = values[(values < plain.min() - 1) | (values > plain.max() + 1)]
     apart = [f"{clean(value)} ({labels[value]})" for value in far]
     if apart:
-        reason = f"read {listing(apart)} in {sheet.header[at]!r} as numbers"
-        warn(reason, place=sheet.source, remedy=("if they are none, pass ", Argument("missing")))
+        warn(
+            f"read {listing(apart)} in {sheet.header[at]!r} as numbers",
+            place=sheet.source,
+            remedy=("if they are none, pass ", Argument("missing")),
+        )
 
 
 def check_numbers_as_header(sheet: Sheet, names: list[str]) -> None:
@@ -103,8 +111,11 @@ def check_numbers_as_header(sheet: Sheet, names: list[str]) -> None:
         reason = f"seems to have no header: its first row holds {listing(names, 4)}"
         raise InputError(f"{sheet.source} {reason}", remedy=remedy)
     if len(set(steps.round(9))) > 1:  # in order, but in uneven steps
-        reason = f"read {listing([sheet.header[0], *names], 4)} as the header"
-        warn(reason, place=sheet.source, remedy=remedy)
+        warn(
+            f"read {listing([sheet.header[0], *names], 4)} as the header",
+            place=sheet.source,
+            remedy=remedy,
+        )
 
 
 def warn_of_first_record(sheet: Sheet, columns: list[int]) -> None:

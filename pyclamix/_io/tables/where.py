@@ -58,8 +58,10 @@ def _from_text(text: str, sheet: Sheet) -> Condition:
     if "=" in text:  # in a<=1, the column may be called a<
         signs.append((text.index("="), "="))
     if not signs:
-        reason = f"takes COLUMN=VALUE, or one of != < <= > >= ~ !~ for the =, not {text!r}"
-        raise InputError(reason, parameter="where")
+        raise InputError(
+            f"takes COLUMN=VALUE, or one of != < <= > >= ~ !~ for the =, not {text!r}",
+            parameter="where",
+        )
     splits = [Condition(text[:at].strip(), s, clean(text[at + len(s) :])) for at, s in signs]
     known = [split for split in splits if sheet.find(split.column)]
     if known:
@@ -80,8 +82,11 @@ def _in_order(condition: Condition, sheet: Sheet, at: int, decimal: str | None) 
         bound = float(condition.value)
     except ValueError:
         if not numbers.text_cells(column).any():
-            reason = f"compares the numbers in {condition.column!r} with {condition.value!r}"
-            raise InputError(reason, parameter="where", place=sheet.source) from None
+            raise InputError(
+                f"compares the numbers in {condition.column!r} with {condition.value!r}",
+                parameter="where",
+                place=sheet.source,
+            ) from None
         texts = as_texts(column)
         return (holds(texts, condition.value) & (texts != "")).to_numpy()
     is_text = numbers.text_cells(column, counts=True)
@@ -102,8 +107,9 @@ def _matches(condition: Condition, sheet: Sheet, at: int) -> Flags:
     try:
         expression = re.compile(pattern, re.DOTALL)
     except re.error as error:
-        reason = f"has a faulty regular expression, {condition.value!r}: {error}"
-        raise InputError(reason, parameter="where") from None
+        raise InputError(
+            f"has a faulty regular expression, {condition.value!r}: {error}", parameter="where"
+        ) from None
     codes, spellings = sheet.spellings(at)
     return np.array([any(map(expression.fullmatch, texts)) for texts in spellings], bool)[codes]
 
