@@ -31,7 +31,7 @@ from ._data.partitioned import (
 from ._data.summaries import computeTotal as computeTotal, summary as summary
 from ._data.symdata import SymData as SymData
 from ._data.symobject import SymObject as SymObject, empty_symObject as empty_symObject
-from ._io.inspection.display import inspect_file as inspect_file
+from ._io.inspection.inspect import inspect_file as inspect_file
 from ._io.neighbours.connect import find_neighbours as find_neighbours
 from ._io.tables.read import read_table as read_table, read_tables as read_tables
 from ._io.tables.records import read_records as read_records

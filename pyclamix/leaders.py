@@ -9,7 +9,7 @@ from pyclamix._criterion.dissimilarity import Type, resolve
 from pyclamix._data.interface import check_data
 from pyclamix._data.partitioned import AnyData
 from pyclamix._methods.leaders.driver import Problem, given_start
-from pyclamix._methods.leaders.run import Options
+from pyclamix._methods.leaders.run import RunOptions
 from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
@@ -88,5 +88,5 @@ def leaderSO(
         starts = problem.starts(count, init, stream_for(random_state))
     else:
         starts = iter([given_start(initial, dataset, count, dissimilarity)])
-    options = Options(n_init, max_iter, stabil, report, interact)
+    options = RunOptions(n_init, max_iter, stabil, report, interact)
     return problem.runs(starts, count, options).fit

@@ -15,7 +15,7 @@ import pytest
 
 import pyclamix as cx
 from pyclamix import r
-from pyclamix._results.tree import leaf_order
+from pyclamix._results.merges import leaf_order
 from pyclamix._utils.rng import RStream
 from pyclamix.r._equivalence import replay
 from pyclamix.r._ties import TieSearch

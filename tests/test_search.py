@@ -203,10 +203,10 @@ def test_arguments_that_do_not_go_together():
 def test_the_restarts_agreement_is_that_of_their_final_clusters(tmp_path):
     result, stream = cx.cluster(AGES, 6, n_init=4, random_state=3), cx._utils.rng.RStream(3)
     from pyclamix._methods.leaders.driver import Problem
-    from pyclamix._methods.leaders.run import Options
+    from pyclamix._methods.leaders.run import RunOptions
 
     problem = Problem(AGES, result._dissimilarity.on(AGES))
-    runs, indices = problem.runs(problem.starts(20, None, stream), 20, Options(4, 1000)), []
+    runs, indices = problem.runs(problem.starts(20, None, stream), 20, RunOptions(4, 1000)), []
     for run, _ in runs.others:
         fit = cx.leaderSO(AGES, 20, public_labels(AGES, run.labels) + 1, rules="paper")
         final = cx.cutree(cx.hclustSO(fit.leaders_symData, rules="paper"), 6)[fit.clust - 1]

@@ -290,7 +290,7 @@ def inspect(
 ) -> None:
     """Show a file's columns, and up to three ways to read it, each of them tried."""
     settings = Settings.of({**locals(), "files": [file]})
-    from pyclamix._io.inspection.display import inspected
+    from pyclamix._io.inspection.inspect import inspected
 
     for path in settings.files:
         found = inspected(path, settings.reading()).describe(messages.line)

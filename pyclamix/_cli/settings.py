@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pyclamix._utils.errors import Argument, InputError, warn
 
 if TYPE_CHECKING:
-    from pyclamix._io.sheets.sheet import Options
+    from pyclamix._io.sheets.sheet import FileOptions
 
 T = TypeVar("T")
 
@@ -76,11 +76,13 @@ class Settings:
         others = [Path(str(name)).expanduser() for name in given if name not in (None, "sequence")]
         return self.files + others
 
-    def reading(self) -> Options:
-        from pyclamix._io.sheets.sheet import Options  # not before it is needed: it brings pandas
+    def reading(self) -> FileOptions:
+        from pyclamix._io.sheets.sheet import (
+            FileOptions,  # not before it is needed: it brings pandas
+        )
 
         sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.sep or "", self.sep)
-        return Options(self.encoding, sep, self.decimal, self.header, self.sheet)
+        return FileOptions(self.encoding, sep, self.decimal, self.header, self.sheet)
 
     def as_options(self) -> list[str]:
         """The options that give these settings again."""

@@ -10,7 +10,7 @@ import pandas as pd
 from pyclamix._data.row_names import index_names
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.formats import examined
-from pyclamix._io.sheets.sheet import Options, as_texts
+from pyclamix._io.sheets.sheet import FileOptions, as_texts
 from pyclamix._io.storage.files import read_either
 from pyclamix._io.tables.records import sheet_of
 from pyclamix._utils.errors import InputError
@@ -46,7 +46,7 @@ def read_start(path: Path, units: pd.Index) -> Any:
 
 def _from_table(path: Path, kind: str, units: int) -> pd.Series:
     # Left to itself, the reader would take R's header "","x" for a title above numbers.
-    sheet = sheet_of(path, None, Options(header=1 if kind == "text" else None))
+    sheet = sheet_of(path, None, FileOptions(header=1 if kind == "text" else None))
     last = len(sheet.header) - 1
     has_row_names = sheet.header[0] == ""  # as R's write.csv puts them before a table's columns
     if last > (2 if has_row_names else 1):

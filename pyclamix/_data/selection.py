@@ -7,6 +7,7 @@ import pandas as pd
 
 from pyclamix._data.align import by_unit
 from pyclamix._data.layout import Layout
+from pyclamix._utils.checks import as_several
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing
 
@@ -30,7 +31,7 @@ def chosen_rows(key: Any, units: pd.Index) -> Any:
         return key
     if isinstance(key, pd.Series) and pd.api.types.is_bool_dtype(key):
         key = by_unit("the mask", key, units)
-    wanted = pd.Index(key if pd.api.types.is_list_like(key) else [key])
+    wanted = pd.Index(as_several(key))
     if pd.api.types.is_bool_dtype(wanted):
         if len(wanted) != len(units) or wanted.hasnans:
             raise InputError(f"a mask needs True or False for each of the {len(units)} units")

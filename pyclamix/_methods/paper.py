@@ -17,7 +17,7 @@ from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders.driver import Problem, Runs
-from pyclamix._methods.leaders.run import Options
+from pyclamix._methods.leaders.run import RunOptions
 from pyclamix._methods.tree import driver
 from pyclamix._results.clusters import ClusterResult, cut_at, new_result, with_details
 from pyclamix._results.details import Details, Restart, Settings
@@ -71,7 +71,7 @@ def run_leaders(
     problem = Problem(data, dissimilarity)
     count = check_distinct(problem.blocks, k, settings.maxL)
     starts = problem.starts(count, None, stream_for(random_state))
-    return problem.runs(starts, count, Options(settings.n_init, settings.max_iter))
+    return problem.runs(starts, count, RunOptions(settings.n_init, settings.max_iter))
 
 
 def tree_on_leaders(runs: Runs, settings: Settings) -> ClusterResult:

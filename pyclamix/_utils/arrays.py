@@ -39,7 +39,7 @@ def round_up(count: Any, size: int) -> Any:
     return ceil_div(count, size) * size
 
 
-def starts_of(sizes: Any) -> Ints:
+def starts_of(sizes: Any) -> Any:
     """Where each of some consecutive pieces begins, and then where the last one ends."""
     return np.concatenate([[0], np.cumsum(sizes)])
 

@@ -1,8 +1,12 @@
 """Checks of arguments."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
+
+import pandas as pd
 
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing, plain
@@ -24,3 +28,8 @@ def check_count(name: str, value: Any, least: int = 1, most: int | None = None) 
         bounds = f"of at least {least}" if most is None else f"from {least} to {most}"
         raise InputError(f"must be a whole number {bounds}, not {plain(value)!r}", parameter=name)
     return int(value)
+
+
+def as_several(given: Any) -> Any:
+    """An argument that takes one name or several, as several."""
+    return given if pd.api.types.is_list_like(given) else [given]

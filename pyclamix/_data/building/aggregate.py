@@ -21,7 +21,7 @@ from pyclamix._data.building.from_records import (
     request_of,
 )
 from pyclamix._data.building.from_tables import is_dask
-from pyclamix._data.building.names import as_several, warn_of_look_alikes
+from pyclamix._data.building.names import warn_of_look_alikes
 from pyclamix._data.coding import Classes, Coding, Column
 from pyclamix._data.layout import Alpha
 from pyclamix._data.row_names import rows_numbered_by_r
@@ -30,7 +30,7 @@ from pyclamix._data.symdata import SymData
 from pyclamix._data.totals.records import as_weights, total_records
 from pyclamix._data.totals.report import CHOICES
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.checks import check_choice
+from pyclamix._utils.checks import as_several, check_choice
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing
 

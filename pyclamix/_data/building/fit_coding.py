@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyclamix._data.building.names import as_several, clean, warn_of_look_alikes
+from pyclamix._data.building.names import clean, warn_of_look_alikes
 from pyclamix._data.building.titles import Titles
 from pyclamix._data.coding import Classes, Column, as_numbers, as_text
 from pyclamix._data.shards import Shards
 from pyclamix._utils.arrays import Floats, Ints
-from pyclamix._utils.checks import check_count
+from pyclamix._utils.checks import as_several, check_count
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing, plain
 

@@ -11,14 +11,13 @@ import pandas as pd
 
 from pyclamix._data.building.fit_coding import OrderStatistics, fit_classes
 from pyclamix._data.building.from_tables import from_counts
-from pyclamix._data.building.names import as_several
 from pyclamix._data.coding import Coding, Column, as_numbers, column_of, fault
 from pyclamix._data.counts import DATA_TYPES
 from pyclamix._data.layout import Alpha, check_alpha
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.arrays import Flags, Ints
-from pyclamix._utils.checks import check_choice
+from pyclamix._utils.checks import as_several, check_choice
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.limits import check_memory
 from pyclamix._utils.wording import plain

@@ -18,11 +18,6 @@ from pyclamix._utils.errors import warn
 from pyclamix._utils.wording import listing
 
 
-def as_several(given: Any) -> Any:
-    """An argument that takes one name or several, as several."""
-    return given if pd.api.types.is_list_like(given) else [given]
-
-
 def clean(cell: Any) -> str:
     """A cell as text: trimmed, in one Unicode form, and empty if it is missing."""
     if not isinstance(cell, str):

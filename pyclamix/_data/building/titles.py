@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from pyclamix._data.building.names import as_several, clean, is_pattern, matching
+from pyclamix._data.building.names import clean, is_pattern, matching
+from pyclamix._utils.checks import as_several
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing
 

@@ -17,7 +17,7 @@ import pandas as pd
 
 from pyclamix._data.totals import runs
 from pyclamix._data.totals.evidence import Rows
-from pyclamix._utils.arrays import Flags, Ints
+from pyclamix._utils.arrays import Flags, Ints, starts_of
 
 _FOR_A_WHOLE_TABLE = 14  # bits, for one sum or several that together account for all rows
 _FOR_A_LONE_SUM = 20  # bits, beyond those that make up for the number of guesses
@@ -130,7 +130,7 @@ class Hierarchy:
         """A block of totals before or after a block of their parts, in the same order."""
         for direction, levels in product((1, -1), range(_MOST_LEVELS, 1, -1)):
             sequence = self.finest()[::direction]
-            reach = runs.running_sums(self.rows.sizes[sequence])
+            reach = starts_of(self.rows.sizes[sequence])
             # Each level holds all cases once, so the block of totals holds its share of the sum.
             count = int(runs.nearest(reach, reach[-1] / levels))
             edges = runs.nearest(reach, reach[count] + reach[: count + 1])

@@ -5,15 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from pyclamix._data.totals.evidence import NEAR, Rows
-from pyclamix._utils.arrays import Floats, Ints
+from pyclamix._utils.arrays import Floats, Ints, starts_of
 
 _CHECKED_CELLS = 12  # the largest ones, by which runs are ruled out
 _MOST_ROWS = 20_000  # to add up for one sequence, in all its runs
 _FOR_A_RUN = 24  # bits
-
-
-def running_sums(values: Floats) -> Floats:
-    return np.concatenate([[0.0], np.cumsum(values)])
 
 
 def nearest(reach: Floats, wanted: Floats) -> Ints:
@@ -27,13 +23,13 @@ def possible_runs(rows: Rows, sequence: Ints, totals: Ints, starts: Ints) -> dic
 
     Returns the runs' ends in the sequence, by their starts.
     """
-    reach = running_sums(rows.sizes[sequence])
+    reach = starts_of(rows.sizes[sequence])
     ends = nearest(reach, reach[starts] + rows.sizes[totals])
     left = np.flatnonzero(ends > starts)
     for cell in rows.largest_cells[:_CHECKED_CELLS]:
         if not len(left):
             break
-        reach = running_sums(rows.values[sequence, cell])
+        reach = starts_of(rows.values[sequence, cell])
         total = rows.values[totals[left], cell]
         errors = np.abs(reach[ends[left]] - reach[starts[left]] - total)
         rounding = rows.most_rounding(ends[left] - starts[left])

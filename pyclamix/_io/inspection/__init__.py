@@ -2,7 +2,7 @@
 
 In the order of a call:
 
-    display        `inspect_file`: calls the others, and at the end shows what came out
+    inspect        `inspect_file`: calls the others, and at the end shows what came out
     opening        finds the sheets that hold the table, and the lines of its header
     candidates     proposes options for the reader, the likeliest first, from
     structure      the columns that identify a row, and

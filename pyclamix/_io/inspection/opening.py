@@ -10,14 +10,14 @@ import pandas as pd
 
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.formats import Source, open_file
-from pyclamix._io.sheets.sheet import Options, Sheet, as_texts
+from pyclamix._io.sheets.sheet import FileOptions, Sheet, as_texts
 from pyclamix._utils.errors import Argument, InputError, worded
 
 _MOST_VARIABLES = 4  # More sheets of one shape are rather years.
 
 
 class Opened(NamedTuple):
-    options: Options
+    options: FileOptions
     content: Any  # sheets, or a SymData
     notes: list[Any]  # the warnings
 
@@ -35,13 +35,13 @@ def advice_in(problem: InputError) -> dict[str, Any]:
     return advice
 
 
-def _open(path: Source, options: Options) -> Opened:
+def _open(path: Source, options: FileOptions) -> Opened:
     with warnings.catch_warnings(record=True, action="always") as caught:
         content = open_file(path, options)
     return Opened(options, content, [warning.message for warning in caught])
 
 
-def opened(path: Source, options: Options) -> Opened:
+def opened(path: Source, options: FileOptions) -> Opened:
     """The file, with the options for what the user has left open."""
     try:
         found = _open(path, options)

@@ -14,7 +14,7 @@ from pyclamix._data.layout import numbered
 from pyclamix._data.lookup import count_found
 from pyclamix._io.neighbours import forms
 from pyclamix._io.neighbours.forms import Network
-from pyclamix._io.sheets.sheet import Options
+from pyclamix._io.sheets.sheet import FileOptions
 from pyclamix._io.sheets.text import decode
 from pyclamix._io.storage import plain
 from pyclamix._io.storage.files import read_either, reading_r
@@ -65,7 +65,7 @@ def _among(objects: dict[str, Any], units: pd.Index) -> Network | None:
 
 
 def _table(path: Path, units: pd.Index) -> Network:
-    sheet = sheet_of(path, None, Options())
+    sheet = sheet_of(path, None, FileOptions())
     if not sheet.header[0] and len(sheet.cells) == len(sheet.header) - 1:
         # Under a blank corner, `read_records` takes numbers for row numbers, and drops them.
         titles = ["rows", *sheet.header[1:]]

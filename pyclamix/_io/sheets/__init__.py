@@ -7,6 +7,6 @@ In the order of a call:
     delimited    reads text, which `text` decodes and cuts into rows; or else
     workbooks    reads spreadsheets, `pcaxis` PC-Axis, and `r_files` R's tables
     grid         finds the header and the body among the rows of text or of a spreadsheet
-    sheet        the result, `Sheet`, and the user's `Options`
+    sheet        the result, `Sheet`, and the user's `FileOptions`
     numbers      a sheet's cells as numbers, once `tables` has chosen the columns
 """

@@ -21,8 +21,8 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._io.sheets import grid, numbers, text
-from pyclamix._io.sheets.grid import Layout, Row
-from pyclamix._io.sheets.sheet import Options, Sheet, is_blank
+from pyclamix._io.sheets.grid import Row, TableLayout
+from pyclamix._io.sheets.sheet import FileOptions, Sheet, is_blank
 from pyclamix._utils.errors import InputError, located, warn
 
 _HEAD = 400  # lines at the start of a long file, from which its layout is found
@@ -189,7 +189,7 @@ def _end_before(content: bytes, lines: int) -> int:
     return end
 
 
-def _ends(content: bytes, breaks: int, sep: str, options: Options) -> list[Row] | None:
+def _ends(content: bytes, breaks: int, sep: str, options: FileOptions) -> list[Row] | None:
     """The first and last rows, if the file is long and the compiled parser can take it."""
     _, header_end = options.header_lines() or (0, 0)
     if breaks < 2 * _HEAD or header_end > _HEAD / 2 or not sep.isascii():
@@ -236,7 +236,7 @@ def _plain_numbers(
 
 
 def _compiled(
-    content: bytes, breaks: int, layout: Layout, name: str, decimal: str | None
+    content: bytes, breaks: int, layout: TableLayout, name: str, decimal: str | None
 ) -> Sheet | None:
     """The sheet by pandas' parser, or None if the rows are irregular. `layout` has the ends."""
     assert layout.sep is not None
@@ -267,7 +267,7 @@ def _compiled(
     return replace(sheet, parsed=body)
 
 
-def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
+def read(content: bytes, source: str, name: str, options: FileOptions) -> Sheet:
     content = text.as_utf8(content, options.encoding, source)
     sep = options.sep
     if hint := re.match(rb'"?sep=(.)"?(?=[\r\n])', content):  # Excel's

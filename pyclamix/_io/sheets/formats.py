@@ -15,7 +15,7 @@ import pandas as pd
 
 from pyclamix._data.coding import as_decimals
 from pyclamix._io.sheets import containers, delimited, pcaxis, workbooks
-from pyclamix._io.sheets.sheet import Options, Sheet, from_frame
+from pyclamix._io.sheets.sheet import FileOptions, Sheet, from_frame
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.extras import require
 from pyclamix._utils.files import PathLike
@@ -149,7 +149,7 @@ def examined(given: PathLike) -> tuple[Path, str]:
 
 
 def open_file(
-    given: Source, options: Options, *, name: str | None = None, long: bool = False
+    given: Source, options: FileOptions, *, name: str | None = None, long: bool = False
 ) -> list[Sheet] | SymData:
     """A file's sheets, or the symData in an R file. `long` asks for a matrix as a long table."""
     if isinstance(given, pd.DataFrame):
@@ -161,7 +161,7 @@ def open_file(
 
 
 def _open(
-    path: Path, kind: str, source: str, name: str, options: Options, long: bool, depth: int = 0
+    path: Path, kind: str, source: str, name: str, options: FileOptions, long: bool, depth: int = 0
 ) -> list[Sheet] | SymData:
     """`source` names the file in messages, `name` its sheet, and `depth` counts its packings."""
     if kind == "zip" or kind in _COMPRESSED:
@@ -192,7 +192,7 @@ def _open(
 
 
 def _unpack(
-    path: Path, kind: str, source: str, name: str, options: Options, long: bool, depth: int
+    path: Path, kind: str, source: str, name: str, options: FileOptions, long: bool, depth: int
 ) -> list[Sheet] | SymData:
     if depth > 1:
         raise InputError(f"{source} is packed more than twice", remedy="unpack it")
@@ -236,7 +236,9 @@ def _warn_of_code_page(path: Path, sheet: Sheet) -> None:
             return
 
 
-def _read_with_readstat(path: Path, kind: str, source: str, name: str, options: Options) -> Sheet:
+def _read_with_readstat(
+    path: Path, kind: str, source: str, name: str, options: FileOptions
+) -> Sheet:
     """An SPSS, Stata or SAS file. Its declared missing codes arrive as NaN."""
     pyreadstat = require("pyreadstat", "files", f"reading {source}")
     read = getattr(pyreadstat, _READSTAT[kind])

@@ -147,7 +147,7 @@ def _is_row_of_units(body: list[Row], titles: list[str]) -> bool:
     return is_header_whole and (are_units or not clean(cells[0]))
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """Where the table is in a grid."""
 
     source: str
@@ -205,7 +205,7 @@ def find_layout(
     sep: str | None,
     given_header: tuple[int, int] | None,
     quoted: bool = False,
-) -> Layout:
+) -> TableLayout:
     """`given_header` has the lines that the user named, if any.
 
     `quoted`: the file starts with a quotation mark, as R's do.
@@ -238,10 +238,10 @@ def find_layout(
         warn(f"skipped {word} {line} as a row of units of measure", place=source)
     width = min(len(titles), max(usual, 2))
     body = _without_notes(body, width, f"{source}, {word}")
-    return Layout(source, sep, word, header, levels, titles, body)
+    return TableLayout(source, sep, word, header, levels, titles, body)
 
 
-def cells_of(layout: Layout) -> pd.DataFrame:
+def cells_of(layout: TableLayout) -> pd.DataFrame:
     """The body, whose rows must be as long as the header."""
     source = layout.source
     word = layout.word
@@ -270,7 +270,7 @@ def cells_of(layout: Layout) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(lines, name=word), dtype=object)
 
 
-def to_sheet(layout: Layout, name: str, cells: pd.DataFrame) -> Sheet:
+def to_sheet(layout: TableLayout, name: str, cells: pd.DataFrame) -> Sheet:
     """Without the columns that are empty and unnamed."""
     kept = [
         at
@@ -293,7 +293,7 @@ def to_sheet(layout: Layout, name: str, cells: pd.DataFrame) -> Sheet:
     return _with_key_split(sheet)
 
 
-def _without_repeated_header(cells: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+def _without_repeated_header(cells: pd.DataFrame, layout: TableLayout) -> pd.DataFrame:
     """Printed tables repeat their header on each page, and so do files that were joined."""
     if cells.shape[1] < 2:  # in a single column, a value may well equal the title
         return cells

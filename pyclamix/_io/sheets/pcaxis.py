@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._io.sheets import text
-from pyclamix._io.sheets.sheet import Options, Sheet, as_texts, from_array
+from pyclamix._io.sheets.sheet import FileOptions, Sheet, as_texts, from_array
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.limits import check_memory
 
@@ -99,7 +99,7 @@ def _as_numbers(cells: pd.Series) -> pd.Series:
     return exact.mask(is_text, written)
 
 
-def read(content: bytes, source: str, name: str, options: Options) -> Sheet:
+def read(content: bytes, source: str, name: str, options: FileOptions) -> Sheet:
     """The caller puts the file's name before any error that lacks it."""
     decoded = text.decode(content, options.encoding or _encoding(content), source)
     keywords, data = _keywords(decoded, source)

@@ -13,7 +13,7 @@ from pyclamix._data.symdata import SymData
 from pyclamix._io.rformat import RValue, unserialize
 from pyclamix._io.rformat.values import NULL, as_array, as_names
 from pyclamix._io.sheets.containers import chosen_parts
-from pyclamix._io.sheets.sheet import Options, Sheet, from_array, from_frame
+from pyclamix._io.sheets.sheet import FileOptions, Sheet, from_array, from_frame
 from pyclamix._io.storage.convert import to_python
 from pyclamix._io.storage.plain import unique
 from pyclamix._utils.errors import Argument, InputError
@@ -104,7 +104,7 @@ def _with_labels(sheet: Sheet, frame: RValue) -> Sheet:
     return replace(sheet.having(masked), labels=labels)
 
 
-def _sheet(value: RValue, source: str, name: str, options: Options, long: bool) -> Sheet:
+def _sheet(value: RValue, source: str, name: str, options: FileOptions, long: bool) -> Sheet:
     place = f"{source}, table {name!r}"
     shape = _shape(value)
     if "ftable" in value.classes:
@@ -131,7 +131,7 @@ def _data_set(
 
 
 def read(
-    content: bytes, source: str, name: str, options: Options, long: bool
+    content: bytes, source: str, name: str, options: FileOptions, long: bool
 ) -> list[Sheet] | SymData:
     """`long`: a matrix becomes a long table, as arrays of more dimensions always do."""
     value, _ = unserialize(content, options.encoding)

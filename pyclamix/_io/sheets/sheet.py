@@ -22,7 +22,7 @@ Header = int | str | Sequence[int] | None
 
 
 @dataclass(frozen=True)
-class Options:
+class FileOptions:
     """What the user said about a file, where it could be read in more than one way."""
 
     encoding: str | None = None

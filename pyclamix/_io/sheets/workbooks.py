@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 from pyclamix._io.sheets import grid
 from pyclamix._io.sheets.containers import chosen_parts, damage
 from pyclamix._io.sheets.numbers import is_count
-from pyclamix._io.sheets.sheet import Options, Sheet, truth_as_text
+from pyclamix._io.sheets.sheet import FileOptions, Sheet, truth_as_text
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.extras import require
 from pyclamix._utils.wording import listing
@@ -115,7 +115,7 @@ def _without_sheets_of_notes(grids: dict[str, Any], source: str) -> dict[str, An
     return tables or grids
 
 
-def read(path: Path, source: str, name: str, options: Options) -> list[Sheet]:
+def read(path: Path, source: str, name: str, options: FileOptions) -> list[Sheet]:
     calamine = require("python_calamine", "files", f"reading {source}")
     with damage(source, "spreadsheet"):
         parts = _parts(path)

@@ -17,7 +17,7 @@ from pyclamix._data.building.titles import SEE_INSPECT
 from pyclamix._data.totals.records import total_records
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.sheet import (
-    Options,
+    FileOptions,
     Sheet,
     as_texts,
     filled_down,
@@ -239,7 +239,7 @@ def _wanted_rows(
 
 
 def _roles(
-    sheet: Sheet, conditions: list[where.Condition], selection: Selection, options: Options
+    sheet: Sheet, conditions: list[where.Condition], selection: Selection, options: FileOptions
 ) -> Roles:
     """The roles of the columns. Those that get none are reported."""
     filtering = [sheet.column(one.column) for one in conditions]
@@ -296,7 +296,7 @@ def _keyed_counts(
     return sheet.only(kept), [_Key(key.codes[kept], key.names) for key in keys], counts
 
 
-def tables_of(sheet: Sheet, selection: Selection, options: Options) -> list[Table]:
+def tables_of(sheet: Sheet, selection: Selection, options: FileOptions) -> list[Table]:
     """A table for each group of counted columns and each value of `by`."""
     sheet, conditions = _wanted_rows(sheet, selection, options.decimal)
     roles = _roles(sheet, conditions, selection, options)

@@ -14,7 +14,7 @@ import pandas as pd
 from pyclamix._data.building import ledger
 from pyclamix._data.building.titles import Names
 from pyclamix._io.sheets.formats import Source, examined, open_file
-from pyclamix._io.sheets.sheet import Header, Options
+from pyclamix._io.sheets.sheet import FileOptions, Header
 from pyclamix._io.tables.pivot import Table, tables_of
 from pyclamix._io.tables.reconcile import reconciled
 from pyclamix._io.tables.records import Missing
@@ -96,7 +96,7 @@ def read_table(
         a   1.0  4.0
         b   2.0  9.0
     """
-    options = Options(encoding, sep, decimal, header, sheet)
+    options = FileOptions(encoding, sep, decimal, header, sheet)
     selection = Selection(
         unit, columns, where, category, count, by, totals, gaps, transpose, duplicates, missing
     )
@@ -128,9 +128,9 @@ def read_tables(paths: Sources, **options: Any) -> dict[str, pd.DataFrame]:
         >>> cx.create_symData(tables).categories
         {'men': ['0', '1'], 'women': ['0', '1']}
     """
-    # `Selection` says which cells are the tables, and `Options` how the file is written.
+    # `Selection` says which cells are the tables, and `FileOptions` how the file is written.
     given = {one.name: options.pop(one.name) for one in fields(Selection) if one.name in options}
-    found = load(paths, Selection(**given), Options(**options))
+    found = load(paths, Selection(**given), FileOptions(**options))
     return _as_tables(found)
 
 
@@ -152,7 +152,7 @@ def _named(paths: Sources) -> list[tuple[str | None, Source]]:
 
 
 def load(
-    paths: Sources, selection: Selection, options: Options
+    paths: Sources, selection: Selection, options: FileOptions
 ) -> dict[str, pd.DataFrame] | SymData:
     """The tables by variable, or the symData if that is what the one file holds."""
     sources = _named(paths)

@@ -17,7 +17,7 @@ from pyclamix._data.building.names import clean
 from pyclamix._data.coding import without_codes
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.formats import Source, open_file
-from pyclamix._io.sheets.sheet import Header, Options, Sheet, as_texts, has_numeric_dtype
+from pyclamix._io.sheets.sheet import FileOptions, Header, Sheet, as_texts, has_numeric_dtype
 from pyclamix._io.tables import suspicions, where
 from pyclamix._io.tables.where import Where
 from pyclamix._utils.errors import Argument, InputError
@@ -80,13 +80,13 @@ def read_records(
         0   01  34.0
         1   02   NaN
     """
-    options = Options(encoding, sep, decimal, header, sheet, codes)
+    options = FileOptions(encoding, sep, decimal, header, sheet, codes)
     found = sheet_of(path, where, options)
     suspicions.warn_of_last_record(found)
     return to_frame(found, columns, text, numeric, missing, decimal).reset_index(drop=True)
 
 
-def sheet_of(path: Source, wanted: Where, options: Options) -> Sheet:
+def sheet_of(path: Source, wanted: Where, options: FileOptions) -> Sheet:
     """The one sheet of a file, with only the wanted rows."""
     sheets = open_file(path, options)
     if not isinstance(sheets, list):

@@ -8,13 +8,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pyclamix._data.building import ledger
 from pyclamix._data.building.names import clean, matching
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.sheet import Sheet, as_texts
 from pyclamix._utils.arrays import Flags
+from pyclamix._utils.checks import as_several
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing
 
@@ -43,7 +43,7 @@ def _from_mapping(where: Mapping[str, Any]) -> list[Condition]:
     found = []
     empty = []
     for column, given in where.items():
-        values = given if pd.api.types.is_list_like(given) else [given]
+        values = as_several(given)
         if not len(values):
             empty.append(column)
         found += [Condition(column, "=", clean(value)) for value in values]

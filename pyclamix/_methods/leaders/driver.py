@@ -23,7 +23,7 @@ from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.leaders import clamix_rules, paper_rules
-from pyclamix._methods.leaders.run import SAME_CRITERION, Monitor, Options, Run
+from pyclamix._methods.leaders.run import SAME_CRITERION, Monitor, Run, RunOptions
 from pyclamix._methods.leaders.seeding import Seeder
 from pyclamix._results.leaders import LeadersResult
 from pyclamix._utils.arrays import Ints, Labels, frozen
@@ -82,7 +82,7 @@ class Problem:
         rules = clamix_rules if self.dissimilarity.clamix else paper_rules
         return rules.run(self.blocks, start, count, self.dissimilarity, monitor)
 
-    def runs(self, starts: Iterator[Shards[Labels]], count: int, options: Options) -> Runs:
+    def runs(self, starts: Iterator[Shards[Labels]], count: int, options: RunOptions) -> Runs:
         """Make `n_init` runs, and give the warnings that go with the best."""
         runs: list[Run] = []
         with progress("leaders", options.n_init, "run") as show:

@@ -15,7 +15,7 @@ from pyclamix._utils.arrays import Floats, Ints, Labels
 SAME_CRITERION = 1e-12  # criteria within this relative difference differ only by rounding
 
 
-class Options(NamedTuple):
+class RunOptions(NamedTuple):
     """The arguments of `leaderSO` that steer its runs."""
 
     n_init: int
@@ -46,7 +46,7 @@ class Run:
 class Monitor:
     """Prints the steps of a run, and decides when it has gone on long enough."""
 
-    def __init__(self, options: Options, note: Callable[[str], None]) -> None:
+    def __init__(self, options: RunOptions, note: Callable[[str], None]) -> None:
         """`note` puts a text beside the progress bar."""
         self.options = options
         self._note = note

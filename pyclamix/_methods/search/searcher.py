@@ -16,7 +16,7 @@ from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._kernels.items import VALUE, Items
 from pyclamix._methods.leaders.driver import Problem
-from pyclamix._methods.leaders.run import Monitor, Options, Run
+from pyclamix._methods.leaders.run import Monitor, Run, RunOptions
 from pyclamix._methods.search import summary
 from pyclamix._methods.search.genetic import Budget, Search, Solution
 from pyclamix._methods.search.refinement import refine
@@ -134,7 +134,7 @@ class Searcher:
             solutions = iter(parallel_map(lambda task: counting(self._independent(*task)), tasks))
             ends = {k: list(islice(solutions, self._searches)) for k in ks}
             crossed = parallel_map(lambda k: self._crossed(k, ends[k]), ks)
-            monitor = Monitor(Options(1, self._settings.max_iter), lambda note: show(done, note))
+            monitor = Monitor(RunOptions(1, self._settings.max_iter), lambda note: show(done, note))
             restarts = self._unused_generator if len(ks) == 1 else None  # or they take minutes
             return {
                 k: counting(self._outcome(k, own, restarts, monitor))

@@ -21,7 +21,7 @@ from pyclamix._io.inspection.opening import Opened, advice_in, opened
 from pyclamix._io.inspection.trial import Reading
 from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.formats import Source, examined
-from pyclamix._io.sheets.sheet import Header, Options, Sheet
+from pyclamix._io.sheets.sheet import FileOptions, Header, Sheet
 from pyclamix._io.tables import reshaping
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing, shortened
@@ -118,7 +118,7 @@ class Inspection:
         yield self._command(self.readings[0])
 
 
-def inspected(path: Source, options: Options) -> Inspection:
+def inspected(path: Source, options: FileOptions) -> Inspection:
     file = opened(path, options)
     if not isinstance(file.content, list):  # a symData, which leaves nothing to guess
         reading = Reading({}, file.content, contents_of(file.content), {}, [])
@@ -188,4 +188,4 @@ def inspect_file(
         >>> found.readings[0]["units"]
         175
     """
-    return inspected(path, Options(encoding, sep, decimal, header, sheet)).describe(str)
+    return inspected(path, FileOptions(encoding, sep, decimal, header, sheet)).describe(str)
