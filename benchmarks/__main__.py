@@ -27,7 +27,7 @@ BENCHMARKS = {
         *(search.optima, search.k_means, search.large),
         *(peers.households, peers.dense, peers.tree, peers.r),
         *(ourselves.types, ourselves.scale, ourselves.startup, ourselves.records, ourselves.starts),
-        *(ourselves.growth, commands.small_command, commands.large_command),
+        *(ourselves.growth, ourselves.fallback, commands.small_command, commands.large_command),
         *(partitioned.overhead, partitioned.spilling),
         *(regions.regions, regions.grids),
         *(r_files.r_files, validator.validator),

@@ -89,6 +89,28 @@ def startup() -> Iterator[Row]:
         )
 
 
+def fallback() -> Iterator[Row]:
+    """What it costs if a new numba has moved the private parts that we use."""
+    code = (
+        "import pyclamix as cx\n"
+        "cx.cluster(cx.create_symData(cx.datasets.world_ages()), method='best', random_state=1)"
+    )
+    without_compiler = (
+        "import sys, warnings; warnings.simplefilter('ignore')\n"
+        "sys.modules['pyclamix._kernels.compiler'] = None\n"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        programs = [
+            partial(in_new_process, before + code, NUMBA_CACHE_DIR=cache)
+            for before in (without_compiler, "")
+        ]
+        for when, rounds in [("the first run", 1), ("a later run", 5)]:
+            (slow, _), (quick, _) = in_turn(*programs, rounds=rounds)
+            figures = f"{duration(slow)} against {duration(quick)}"
+            work = f"import and best clusters of 175 countries by the fallback, {when}"
+            yield Row(work, "our usual compiler", figures, f"{slow / quick:.1f} ×")
+
+
 def records() -> Iterator[Row]:
     people = made_up.people(3_900_000, 1)
     rules = {"sex": None, "role": None, "age": [0, 20, 35, 65, np.inf]}

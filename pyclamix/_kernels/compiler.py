@@ -1,11 +1,12 @@
 """All that we use of numba's private parts. `jit.py` does without this module if it fails.
 
-It holds three shortcuts, and a shortcut must save a tenth of a run to be here:
+A shortcut must save a tenth of a run to be here:
 
 - numba would optimise every function that a kernel calls and translate it to machine code, once
   for each kind of caller, and then do both again inside the kernel. Here such a function is only
   translated to LLVM's language, once per signature, and the kernel is optimised as a whole.
 - The pipeline leaves out the passes that kernels do not need, and the code of the other rule set.
+- Named tuples are passed as one value, which leaves far less code to generate.
 - A cached kernel is loaded without importing numba's compiler, which shortens every later run.
 """
 
@@ -24,7 +25,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.registry import cpu_target
 from numba.core.typing import templates
-from numba.extending import lower_builtin
+from numba.extending import lower_builtin, models, register_model
 
 from pyclamix._kernels.fallback import OPTIONS
 
@@ -112,6 +113,26 @@ class _IncludedCode(_KernelCode):
         self._finalized = True
 
 
+class _WholeTuple(types.NamedTuple):
+    """A named tuple that is passed as one value. numba would pass seven or more per array in it."""
+
+
+@register_model(_WholeTuple)
+class _WholeTupleModel(models.TupleModel):
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+    from_argument = as_argument
+
+
+def _passed_whole(kind: Any) -> Any:
+    is_named = isinstance(kind, types.NamedTuple)
+    return _WholeTuple(kind.types, kind.instance_class) if is_named else kind
+
+
 def make_callable(function: Callable[..., Any], *, inline: bool) -> None:
     """Let compiled code call `function`."""
     parameters = inspect.signature(function)
@@ -139,13 +160,14 @@ def make_callable(function: Callable[..., Any], *, inline: bool) -> None:
                 types.unliteral(given[name]) if name in given else types.Omitted(p.default)
                 for name, p in parameters.parameters.items()
             )
-            return translate(arguments).signature.replace(args=arguments, pysig=parameters)
+            translated = translate(tuple(map(_passed_whole, arguments)))
+            return translated.signature.replace(args=arguments, pysig=parameters)
 
     templates.infer_global(function, types.Function(Signature))
 
     @lower_builtin(function, types.VarArg(types.Any))
     def call(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        translated = translate(sig.args)
+        translated = translate(tuple(map(_passed_whole, sig.args)))
         context.add_linking_libs([translated.library])
         return context.call_internal(builder, translated.fndesc, translated.signature, args)
 
