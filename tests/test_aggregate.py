@@ -117,3 +117,17 @@ def test_float32_meets_its_edges_and_codes():
     data = cx.aggregate(records, variables={"a": [0, 0.7, 1], "b": None}, missing=[99.9])
     assert counts(data, "a").idxmax(axis=1).tolist() == ["[0.7,1]", "[0,0.7)", "NA"]
     assert data.categories["b"] == ["0", "0.7", "NA"]
+
+
+def test_names_may_come_from_iterators(people):
+    weighted = people.assign(w=2.0)
+    expected = cx.aggregate(weighted, ["home"], ["sex"], ["w"])
+    found = cx.aggregate(weighted, iter(["home"]), iter(["sex"]), iter(["w"]))
+    assert found.units.equals(expected.units)
+    assert np.array_equal(found.weights, expected.weights)
+
+
+def test_a_pooled_variable_without_any_value_is_named():
+    records = pd.DataFrame({"a": ["x", "y"], "g1": np.nan})
+    with pytest.raises(cx.InputError, match="'g' pools only missing values"):
+        cx.aggregate(records, variables=["a", "g=g1"])

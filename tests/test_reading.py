@@ -1,4 +1,5 @@
 import datetime
+import warnings
 
 import numpy as np
 import openpyxl
@@ -284,3 +285,24 @@ def test_records_are_not_lost_or_split(file):
     assert cx.read_records(sparse, where={"name": ["Ed", "Ann"]}).sex.tolist() == ["f", "m"]
     items = cx.read_records(file("item\nwhole milk\ngreen tea\nwhole milk\n"))
     assert items.item.tolist() == ["whole milk", "green tea", "whole milk"]
+
+
+@pytest.mark.parametrize("ranks", [(1, 2, 3), (7, 8, 9), (1, 2, 4)])
+def test_a_titled_column_of_ranks_before_the_names(ranks, tmp_path):
+    table = pd.DataFrame({"rank": ranks, "town": list("abc"), "x": [3, 5, 1], "y": [4, 6, 9]})
+    table.to_csv(tmp_path / "t.csv", index=False)
+    with warnings.catch_warnings(action="ignore", category=cx.DataWarning):  # of the ranks
+        found = cx.read_table(tmp_path / "t.csv")
+    assert found.to_dict("split") == table.set_index("town")[["x", "y"]].to_dict("split")
+
+
+@pytest.mark.parametrize("read", [cx.read_table, cx.read_records])
+def test_a_file_that_only_repeats_its_header(read, tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\na,b\n")
+    with pytest.raises(cx.InputError, match="no rows under"), pytest.warns(cx.DataWarning):
+        read(tmp_path / "t.csv")
+
+
+def test_no_columns_are_no_table():
+    with pytest.raises(cx.InputError, match="at least one column"):
+        cx.read_table(CLEAN, columns=[])

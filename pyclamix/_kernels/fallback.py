@@ -1,6 +1,6 @@
 """Compiling through numba's documented interface alone, for when `compiler.py` fails.
 
-The results are the same. Compiling takes several times as long, and kernels run slower, because
+The results are the same. Compiling takes about twice as long, and kernels run slower, because
 numba then counts the references to their arrays.
 """
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -89,6 +89,7 @@ def aggregate(
     check_choice("totals", totals, CHOICES)
     if not is_dask(records) and not isinstance(records, pd.DataFrame):
         raise TypeError(f"records must be a DataFrame, not {records.__class__.__name__}")
+    unit, variables, weight = map(_reusable, (unit, variables, weight))
     records = _spelt_as_named(records, unit, variables, weight)
     request = request_of(records.columns, unit, variables, weight, missing, type)
     if is_dask(records):
@@ -108,6 +109,11 @@ def aggregate(
     else:
         data = replace(data, _rows_in_r=rows_numbered_by_r(records))
     return settle_empty(data, empty, drop_empty)
+
+
+def _reusable(names: Any) -> Any:
+    """Names are read more than once, which would use up an iterator such as `filter(...)`."""
+    return list(names) if isinstance(names, Iterator) else names
 
 
 def _spelt_as_named(records: Any, unit: Columns, variables: Any, weight: Columns) -> Any:

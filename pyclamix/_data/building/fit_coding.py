@@ -209,7 +209,10 @@ def _cut_at(classes: Classes, quantiles: Floats) -> Classes:
 
 
 def _with_values(classes: Classes, seen: Sequence[_Seen]) -> Classes:
-    names = _in_order(classes.column, [part for part in seen if part.records])
+    filled = [part for part in seen if part.records]
+    if not filled:
+        raise InputError(f"variable {classes.column!r} pools only missing values")
+    names = _in_order(classes.column, filled)
     values = tuple(name for name in dict.fromkeys(names) if name not in classes.missing)
     warn_of_look_alikes(values, f"column {classes.column!r}")
     are_numbers = {isinstance(value, Real) for part in seen for value in part.values}

@@ -305,6 +305,8 @@ def _without_repeated_header(cells: pd.DataFrame, layout: TableLayout) -> pd.Dat
             lines = f"{layout.word}(s) {listing(again)}"
             warn(f"skipped the header, which is repeated in {lines}", place=layout.source)
             cells = cells.drop(again)
+    if cells.empty:
+        raise InputError(f"{layout.source} has no rows under its header")
     return cells
 
 

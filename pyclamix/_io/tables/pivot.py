@@ -183,7 +183,7 @@ def _counts(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) -
     """The numbers in these columns, with NaN for gaps."""
     truths = [at for at in columns if pd.api.types.infer_dtype(sheet.cells[at]) == "boolean"]
     are_numeric = all(has_numeric_dtype(sheet.cells[at]) for at in columns)
-    if truths == columns and are_numeric:
+    if truths and truths == columns and are_numeric:
         warn("the table holds only TRUE and FALSE, which are read as 1 and 0", place=sheet.source)
     elif truths:
         raise InputError("TRUE and FALSE are no counts", place=sheet.place(0, truths[0]))

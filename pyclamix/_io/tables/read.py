@@ -101,6 +101,8 @@ def read_table(
         unit, columns, where, category, count, by, totals, gaps, transpose, duplicates, missing
     )
     tables = _as_tables(load(path, selection, options))
+    if not tables:
+        raise InputError("read_table needs a file, and at least one column of it")
     if len(tables) > 1:
         remedy = ("use read_tables, or name one with ", Argument("sheet"))
         name = "the DataFrame" if isinstance(path, pd.DataFrame) else path

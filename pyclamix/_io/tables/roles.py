@@ -150,7 +150,7 @@ def _unit_if_titled(
     if later is not None and (not is_called_id or later == free[1]):
         # If the names come last, the first column may well hold counts.
         is_numbering = not has_names and (is_called_id or _counts_up(column) or later < free[-1])
-        return [later], [first] * is_numbering
+        return [later], [first] if is_numbering else []
     if not (has_names or is_called_id):
         _check_could_be_names(sheet, first, column)
     return [first], []
