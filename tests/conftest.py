@@ -33,7 +33,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     if config.getoption("--fallback"):
         sys.modules["pyclamix._kernels.compiler"] = None
-        with pytest.warns(cx.ClamixWarning, match="quick way of compiling fails"):
+        with pytest.warns(UserWarning, match="quick way of compiling fails"):
             import_module("pyclamix._kernels.formulas")
 
 

@@ -34,7 +34,7 @@ TWO_KERNELS = """
 import warnings
 with warnings.catch_warnings(record=True, action="always") as caught:
     import numpy as np
-    from pyclamix._kernels import warmup
+    from pyclamix._kernels import fallback, jit, warmup
     from pyclamix._kernels.summation import row_sums_like_r as kernel
     from pyclamix._kernels.sums import combine
     arguments = np.array([[1.0, 2.0**-53, 2.0**-53]]), np.array([0, 3]), np.zeros((1, 1))
@@ -42,7 +42,8 @@ with warnings.catch_warnings(record=True, action="always") as caught:
         kernel(*arguments)
     combine(sums := np.zeros((1, 2, 3, 1)), np.ones((1, 2, 3, 1)))
 assert arguments[2][0, 0] == 1 + 2.0**-52 and sums.ravel().tolist() == [2, 0, 1] * 2
-print(len(kernel.compiled.stats.cache_hits), *(w.message for w in caught), sep="\\n")
+compiled = kernel.compiled or fallback.compiled(kernel.__wrapped__, jit.signature_of(arguments))
+print(len(compiled.stats.cache_hits), *(w.message for w in caught), sep="\\n")
 """
 
 
@@ -78,12 +79,35 @@ def test_a_private_name_that_moved_costs_one_warning(name, tmp_path):
     assert f"numba {numba.__version__}" in warning and "Results are the same" in warning
 
 
-@pytest.mark.parametrize("before", ["", NO_COMPILER])
-@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_is_repaired(before, files, tmp_path):
-    two_kernels(before, tmp_path)
-    for file in tmp_path.rglob(files):
+def emptied_index(cache):
+    for file in cache.rglob("*.nbi"):
         file.write_bytes(b"")
+
+
+def zeros_in_the_code(cache):
+    for file in cache.rglob("*.nbc"):
+        content = file.read_bytes()
+        file.write_bytes(content[:1024] + bytes(512) + content[1536:])
+
+
+def swapped_code(cache):
+    """As when the index was written, and the disk was then full."""
+    one, other = cache.rglob("*.nbc")
+    contents = one.read_bytes(), other.read_bytes()
+    other.write_bytes(contents[0])
+    one.write_bytes(contents[1])
+
+
+@pytest.mark.parametrize(
+    ("before", "damage"),
+    [
+        *(("", damage) for damage in (emptied_index, zeros_in_the_code, swapped_code)),
+        *((NO_COMPILER, damage) for damage in (emptied_index, swapped_code)),
+    ],
+)
+def test_a_damaged_cache_is_repaired(before, damage, tmp_path):
+    two_kernels(before, tmp_path)
+    damage(tmp_path)
     runs = [two_kernels(before, tmp_path) for _ in range(2)]
     assert [(loaded, len(warnings)) for loaded, warnings in runs] == [
         (False, bool(before)),
@@ -102,6 +126,26 @@ def test_a_kernels_own_fault_is_not_blamed_on_numba():
 
     with pytest.raises(numba.TypingError):  # and no warning, which would be an error here
         row_sums_like_r(1.0, 2.0, 3.0)
+
+
+def test_a_timeout_is_raised_and_its_kernel_does_not_run_again(monkeypatch):
+    from pyclamix._kernels.sums import combine
+
+    class Interrupted:
+        """A signal's handler runs as soon as the compiled code returns."""
+
+        def __getattr__(self, name):
+            return getattr(compiled, name)
+
+        def __call__(self, *args):
+            compiled(*args)
+            raise TimeoutError
+
+    compiled, sums = combine.compiled, np.zeros((1, 2, 3, 1))
+    monkeypatch.setattr(combine, "compiled", Interrupted())
+    with pytest.raises(TimeoutError):
+        combine(sums, np.ones_like(sums))
+    assert sums.ravel().tolist() == [2, 0, 1] * 2
 
 
 def test_a_disabled_jit_is_named():

@@ -1,4 +1,4 @@
-"""All that we use of numba's private parts. `jit.py` does without this module if it fails.
+"""Quick compiling, by numba's private parts. `jit.py` does without this module if it fails.
 
 A shortcut must save a tenth of a run to be here:
 
@@ -11,6 +11,8 @@ A shortcut must save a tenth of a run to be here:
 """
 
 import inspect
+import pickle
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -19,8 +21,8 @@ from typing import Any
 import numba
 from llvmlite.binding import Linkage
 from numba import types
-from numba.core import compiler, ir, ir_utils, typed_passes, untyped_passes
-from numba.core.caching import FunctionCache, NullCache
+from numba.core import compiler, ir, ir_utils, serialize, typed_passes, untyped_passes
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.registry import cpu_target
@@ -172,18 +174,36 @@ def make_callable(function: Callable[..., Any], *, inline: bool) -> None:
         return context.call_internal(builder, translated.fndesc, translated.signature, args)
 
 
+class _WithChecksum(CompileResultCacheImpl):
+    """The content of a cache file. Machine code with a damaged byte would crash the process."""
+
+    def reduce(self, compiled: Any) -> tuple[int, bytes]:
+        content = serialize.dumps(super().reduce(compiled))
+        return zlib.crc32(content), content
+
+    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
+        checksum, content = payload
+        if zlib.crc32(content) != checksum:
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(target_context, pickle.loads(content))
+
+
 class _Cache(FunctionCache):
     """A cache that costs only compile time when its disk is full or its files are damaged."""
+
+    _impl_class = _WithChecksum
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba's own method first imports all that its compiler supports, SciPy's BLAS included.
         load = self._load_overload
-        try:
-            return load(sig, target_context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()  # an empty index, to which the kernel can be saved again
-            return None
+        with suppress(Exception):
+            found = load(sig, target_context)
+            # numba writes the index first. If it got no further, that may point at another's file.
+            if found is None or found.signature.args == sig:
+                return found
+        with suppress(OSError):
+            self.flush()  # an empty index, to which the kernel can be saved again
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):  # also that of a damaged index which could not be replaced

@@ -6,7 +6,7 @@ numba then counts the references to their arrays.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from types import FunctionType
 from typing import Any
 
@@ -38,14 +38,16 @@ def _callable_copy(function: Any) -> Any:
     return register_jitable(forceinline=_inlined[function], **OPTIONS)(_copy(function))
 
 
-def compile_and_call(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, Any]:
-    """The function as a kernel, and its result for these arguments."""
+@cache
+def compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """The function as a kernel for arguments of these types."""
+    jit = partial(numba.njit, [signature], nogil=True, **OPTIONS)
     copy = _copy(function)
     for is_damaged in (False, True):
         with suppress(Exception):  # the cache may be damaged, full or read-only
-            compiled = numba.njit(nogil=True, cache=True, **OPTIONS)(copy)
             if is_damaged:
-                compiled.recompile()  # this empties the cache
-            return compiled, compiled(*args)
-    compiled = numba.njit(nogil=True, **OPTIONS)(copy)
-    return compiled, compiled(*args)
+                numba.njit(cache=True)(copy).recompile()  # this empties the cache's index
+            kernel = jit(cache=True)(copy)
+            if kernel.signatures == [signature]:  # else the index points at another's file
+                return kernel
+    return jit()(copy)

@@ -1,4 +1,6 @@
-"""δ, t, z and D of one category, under both rule sets. Nothing else spells them out.
+"""δ, t, z and D of one category, under both rule sets.
+
+Other kernels spell out only d1's squared distance, where all columns can share one weight.
 
 Every function takes numbers, lanes or NumPy arrays. Names follow the paper: x is a unit's
 value and w its weight, t a leader, u and v the leaders of two clusters, z that of their union.

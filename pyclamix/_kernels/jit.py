@@ -1,7 +1,7 @@
 """The decorators that every kernel is compiled with.
 
-Kernels are plain loops over arrays, numbers and named tuples of them. They cannot allocate or
-raise, and closures, `with` and array expressions are not compiled.
+Kernels are plain loops over arrays, numbers and named tuples of them. They must not allocate,
+and closures, `with` and array expressions are not compiled.
 
 `compiler.py` compiles them quickly, by way of numba's private parts. Whenever that fails, at an
 import or at a kernel's first call, `fallback.py` takes over.
@@ -9,6 +9,7 @@ import or at a kernel's first call, `fallback.py` takes over.
 
 import re
 import threading
+import warnings
 import zlib
 from collections.abc import Callable
 from functools import cache, update_wrapper
@@ -18,7 +19,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from pyclamix._kernels import fallback
-from pyclamix._utils.errors import ClamixWarning, warn
+from pyclamix._utils.errors import CompilerWarning
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -27,14 +28,23 @@ _IMPORT = re.compile(r"^ *from pyclamix\._kernels(\.\w+| import \([^)]*| import 
 _given_up = threading.Lock()  # taken for good by the first thread that sees the compiler fail
 
 
+if numba.config.DISABLE_JIT:
+    raise ImportError(
+        "pyclamix cannot run while NUMBA_DISABLE_JIT is set, because its loops use vector "
+        "instructions that exist only in compiled code; unset it"
+    )
+
+
 def _give_up(error: Exception) -> None:
     if _given_up.acquire(blocking=False):
         cause = str(error).strip().partition("\n")[0]
-        reason = (
+        warnings.warn(
             f"pyclamix's quick way of compiling fails with numba {numba.__version__} "
-            f"({type(error).__name__}: {cause}). Results are the same, but take longer"
+            f"({type(error).__name__}: {cause}). Results are the same, but take longer; "
+            "upgrade pyclamix, or install an earlier numba",
+            CompilerWarning,
+            stacklevel=1,
         )
-        warn(ClamixWarning(reason, remedy="upgrade pyclamix, or install an earlier numba"))
 
 
 def _with_compiler(action: Callable[[Any], Any]) -> Any:
@@ -50,6 +60,10 @@ def _with_compiler(action: Callable[[Any], Any]) -> Any:
         return None
 
 
+def signature_of(args: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, args))
+
+
 class Kernel:
     """A function that is compiled at its first call with each kind of arguments."""
 
@@ -57,31 +71,33 @@ class Kernel:
         update_wrapper(self, function)
         self._function = function
         self.wait: Callable[[], None] | None = None  # for a process that is filling its cache
-        self.compiled: Any = None
-        if not numba.config.DISABLE_JIT:
-            self.compiled = _with_compiler(lambda compiler: compiler.make_kernel(function))
+        self.compiled = _with_compiler(lambda compiler: compiler.make_kernel(function))
 
     def __call__(self, *args: Any) -> Any:
         if (wait := self.wait) is not None:
             self.wait = None
             wait()
-        if self.compiled is None:
-            return self._fall_back(args)
-        try:
-            return self.compiled(*args)
-        except Exception as error:  # compiled code raises nothing, so it has not begun to run
-            result = self._fall_back(args)
-            _give_up(error)  # only now is it plain that the fault was not the kernel's own
-            return result
+        if (compiled := self.compiled) is not None:
+            try:
+                return compiled(*args)
+            except Exception:
+                # The error may be a signal handler's, such as a timeout. Then the kernel may have
+                # run already, and must not add to its arrays a second time.
+                if self._compiles(compiled, signature_of(args)):
+                    raise
+        return fallback.compiled(self._function, signature_of(args))(*args)
 
-    def _fall_back(self, args: tuple[Any, ...]) -> Any:
-        if numba.config.DISABLE_JIT:
-            raise RuntimeError(
-                "pyclamix cannot run while NUMBA_DISABLE_JIT is set, because its loops use vector "
-                "instructions that exist only in compiled code; unset it"
-            )
-        self.compiled, result = fallback.compile_and_call(self._function, args)
-        return result
+    def _compiles(self, compiled: Any, signature: tuple[Any, ...]) -> bool:
+        """Whether the quick way works for these types. If not, it is given up."""
+        try:
+            if signature not in compiled.signatures:
+                compiled.compile(signature)
+        except Exception as error:
+            fallback.compiled(self._function, signature)  # raises if the fault is the kernel's own
+            self.compiled = None
+            _give_up(error)
+            return False
+        return True
 
     def is_uncached(self, signature: tuple[Any, ...]) -> bool:
         """Whether a call with these types would compile it, and then put it into a cache."""

@@ -60,7 +60,7 @@ class State(NamedTuple):
     changed: Ints  # (L,) the number of moves when it last took part in one
     listed: Ints  # (L,) scratch for lists of clusters
     singles: Singles  # (L, K + groups) leader - centre, and weight / total
-    cost: Singles  # (tiles, k, WIDE) each item's scaled D to each cluster; infinite to its own
+    cost: Singles  # (tiles, L, WIDE) each item's scaled D to each cluster; infinite to its own
     gain: Singles  # by item, scaled: what the criterion falls by if it leaves its cluster
     other: Singles  # by item: the best cluster apart from its own
     seen: Ints  # by item: the number of moves when it was last looked at
@@ -174,6 +174,7 @@ def _transfer(items: Items, state: State, labels: Ints, moves: int) -> int:
     groups = items.groups
     table = items.table
     clusters = state.clusters
+    # Moves shift the leaders, so items that nearly gain are tried too.
     wanted = 3 * state.histogram[0] + len(labels) // 16
     widest = 0
     taken = state.histogram[0]

@@ -13,8 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import Any, BinaryIO
 
-import numba
-
+from pyclamix._kernels.jit import signature_of
 from pyclamix._utils.threads import thread_count
 
 Call = tuple[Any, tuple[Any, ...]]  # a kernel, and arguments of the types that it will be given
@@ -34,7 +33,7 @@ def compiling(*calls: Call) -> Iterator[None]:
 
     Inside, the first call of such a kernel waits for the child instead of repeating its work.
     """
-    typed = [(kernel, tuple(map(numba.typeof, arguments))) for kernel, arguments in calls]
+    typed = [(kernel, signature_of(arguments)) for kernel, arguments in calls]
     missing = [(kernel, signature) for kernel, signature in typed if kernel.is_uncached(signature)]
     with ExitStack() as cleanup:
         if missing and thread_count() > 1 and sys.executable:
@@ -49,7 +48,7 @@ def _start(missing: list[Call], cleanup: ExitStack) -> None:
     nowhere = subprocess.DEVNULL
     child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere)
     cleanup.callback(child.wait)
-    cleanup.callback(child.kill)  # safe: numba renames a cache file into place when it is whole
+    cleanup.callback(child.kill)  # a cache that it leaves half written is noticed, and repaired
     assert child.stdin is not None
     with child.stdin as pipe:
         pickle.dump(sys.path, pipe)

@@ -50,7 +50,7 @@ def cluster(
         maxL: Method "paper": the number of leaders, or as many as there are distinct units if
             those are fewer. With None, or with at most 5 units per leader, the tree is built on
             the units.
-        type: "d1" to "d6", or one of them per variable, by name.
+        type: "d1", "d1w" or "d2" to "d6", or one of them per variable, by name.
         n_init: Method "paper": the number of leaders runs.
         random_state: As in `leaderSO`.
         rules: "paper", or "clamix" for R's partition and tree.
@@ -58,8 +58,8 @@ def cluster(
         method: "paper" is the paper's procedure: the best of several leaders runs, the tree on
             its leaders, and a cut. Its clusters can depend much on the seed. "best" searches for
             the k clusters with the least criterion, which nearly every seed finds.
-        effort: Method "best": how much work to do. 1 makes four independent searches, 2 eight,
-            and so on. Below 1 each is shorter too.
+        effort: Method "best": 1 makes four independent searches, 2 eight, and so on. Below 1
+            they are shorter as well as fewer, but there are always two.
         neighbours: Which units touch, as any source of `find_neighbours`. Every cluster is then
             connected: "paper" cuts the tree of `hclustSO` on the units, and "best" searches on
             from that cut. It needs `k`. Its regions differ from seed to seed, but for a

@@ -1,6 +1,6 @@
 """What `cluster` returns.
 
-The rest of pyclamix reads a result's inner parts through the functions below the class.
+Other packages read a result's inner parts through the functions below the class.
 """
 
 from __future__ import annotations

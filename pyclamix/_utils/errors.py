@@ -94,7 +94,7 @@ class InputError(_Facts, ValueError):
 
 
 class ClamixWarning(_Facts, UserWarning):
-    """The base of all of pyclamix's warnings. It has the attributes of an `InputError`.
+    """The base of all warnings about input and results. It has an `InputError`'s attributes.
 
     Examples:
         >>> import warnings
@@ -147,6 +147,10 @@ class ConvergenceWarning(ClamixWarning):
     """
 
     cycles: bool = False
+
+
+class CompilerWarning(UserWarning):
+    """Kernels are compiled the slow way. It is no ClamixWarning, as it says nothing of a call."""
 
 
 def worded(problem: BaseException, spell: Callable[[Argument], str]) -> str:

@@ -1,4 +1,4 @@
-"""Finding ways to read a file. Only this package guesses, and it tries each guess.
+"""Finding ways to read a file. It proposes options for the reader, and tries each of them.
 
 In the order of a call:
 

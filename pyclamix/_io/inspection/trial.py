@@ -20,7 +20,7 @@ from pyclamix._io.tables.pivot import tables_of
 from pyclamix._io.tables.read import as_variables
 from pyclamix._io.tables.records import to_frame
 from pyclamix._io.tables.roles import Selection
-from pyclamix._utils.errors import InputError
+from pyclamix._utils.errors import CompilerWarning, InputError
 
 _MOST_NAMES = 30  # that a command leaves out one by one
 
@@ -52,7 +52,7 @@ def _read(file: Opened, arguments: Arguments) -> Reading:
     # Only `totals="drop"` also leaves out a row that is repeated under another code.
     totals = "drop" if reasons & {"as totals", "as repeats"} else None
     arguments = arguments | {"totals": totals, "drop_empty": "without counts" in reasons or None}
-    notes = [warning.message for warning in caught]
+    notes = [warning.message for warning in caught if warning.category is not CompilerWarning]
     return Reading(arguments, data, contents_of(data, noted.omissions), noted.doubts, notes)
 
 

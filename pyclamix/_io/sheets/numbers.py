@@ -17,6 +17,7 @@ from pyclamix._io.sheets.sheet import Sheet, as_texts, has_numeric_dtype
 from pyclamix._utils.arrays import Flags, Floats
 from pyclamix._utils.errors import Argument, InputError, warn
 
+# Missing in any column. A mark that stands for a gap only among counts belongs in `_GAP`.
 MISSING = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", ".", "..", "...", "…"}
 IF_A_GAP = ("if it is a gap, pass ", Argument("missing"))
 

@@ -209,7 +209,7 @@ def _counts(sheet: Sheet, columns: list[int], unit: _Key, decimal: str | None) -
     return counts
 
 
-def _spread(counts: Floats, rows: Ints) -> tuple[Floats, Flags]:
+def _with_zeros_or_gaps(counts: Floats, rows: Ints) -> tuple[Floats, Flags]:
     """The counts of the `rows`, where -1 stands for none, and which of those are gaps.
 
     Tables often omit their zeros. But where most units have dozens, no row means no data.
@@ -218,6 +218,7 @@ def _spread(counts: Floats, rows: Ints) -> tuple[Floats, Flags]:
     table = np.where(present, counts[rows], 0.0)
     medians = np.median(np.nan_to_num(table), axis=0)
     least = np.where(present & (table >= 0), table, np.inf).min(axis=0)  # NaN is not >= 0
+    # By category: half of the units have a row, the median is 20, and no row is in single figures.
     has_dozens = (present.mean(axis=0) >= 0.5) & (medians >= 20) & (least >= 10)
     absent = ~present & has_dozens
     table[absent] = np.nan
@@ -332,7 +333,7 @@ def _pivoted(sheet: Sheet, roles: Roles, keys: list[_Key], counts: Floats) -> li
             present = pd.unique(category.codes[np.sort(rows[rows >= 0])])
             names = [category.names[code] for code in present]
             rows = rows[:, present]
-            values, absent = _spread(counts[:, among_counts[0]], rows)
+            values, absent = _with_zeros_or_gaps(counts[:, among_counts[0]], rows)
         else:
             names = list(columns.values())
             values = counts

@@ -123,7 +123,8 @@ def _without_total_categories(tables: Tables, drop: bool) -> Tables:
 def _without_totals(tables: Tables, drop: bool) -> Tables:
     """Variables, then categories, then units: each is judged without the totals found before.
 
-    They are gone from the result in any case. `drop` only decides what the warnings say.
+    The returned tables always lack them. Under "warn" the caller discards those tables, and `drop`
+    tells the warnings which is the case.
     """
     tables = _without_total_variables(tables, drop)
     tables = _without_total_categories(tables, drop)

@@ -26,6 +26,9 @@ from pyclamix._methods.leaders.paper_rules import Partition
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.rng import draw_by_odds
 
+# Units, at the least. The search's summary of large data has a small cluster for each.
+SAMPLE_SIZE = 2048
+
 
 def _weights(block: Block) -> Floats:
     return np.asarray((block.units.w * block.metric.alpha).sum(axis=1))
@@ -84,7 +87,7 @@ class Seeder:
         totals = sum(blocks.collect(_total_weight)) or 1.0, whole.errors(overall).p[0] or 1.0
 
         # Priority sampling, in favour of heavy and unusual units.
-        size = max(2048, 32 * count)
+        size = max(SAMPLE_SIZE, 32 * count)
         seed = int(generator.integers(2**63))
         drawn, priorities = blocks.exchange(_draw, overall, totals, seed, size + 1)
         keys = np.sort(np.concatenate(priorities))

@@ -26,8 +26,8 @@ from pyclamix._methods.leaders.run import SAME_CRITERION
 from pyclamix._utils.arrays import Floats, Ints, aligned_zeros
 from pyclamix._utils.rng import draw_by_odds
 
-_MOVES = 0.25  # the share of mutations that move a cluster
-_ROUNDS = 4  # of moves among too many clusters, before they are merged
+_RELOCATING = 0.25  # the share of mutations that relocate a cluster
+_ROUNDS = 4  # of items' moves among too many clusters, before they are merged
 _MOST_CELLS = 2048  # of an intersection that is merged; their D takes a square table
 
 
@@ -51,7 +51,7 @@ class Budget(NamedTuple):
     population: int
     patience: int  # children in a row without a better best, after which it ends
     children: int  # at most
-    crossed: float  # their share; the others are mutations
+    crossing_share: float  # of the children; the others are mutations
 
 
 class Search:
@@ -63,13 +63,13 @@ class Search:
         self.k = k
         self.generator = generator
         n, _, width = items.table.shape
-        self.widest = min(n, k + max(k // 2, 3))  # the most clusters among which items move
-        rows = max(self.widest, min(n, k * k, _MOST_CELLS))
+        self.most_clusters = min(n, k + max(k // 2, 3))  # among which items move
+        rows = max(self.most_clusters, min(n, k * k, _MOST_CELLS))
         places = len(tiles.singles) * WIDE
         self.state = State(
             clusters=aligned_zeros((rows, 5, width), np.float64),
-            singles=np.zeros((self.widest, width + len(items.groups)), np.float32),
-            cost=aligned_zeros((len(tiles.singles), self.widest, WIDE), np.float32),
+            singles=np.zeros((self.most_clusters, width + len(items.groups)), np.float32),
+            cost=aligned_zeros((len(tiles.singles), self.most_clusters, WIDE), np.float32),
             histogram=np.zeros(transfer.MARGINS + 1, np.int64),
             size=np.zeros(rows, np.int64),
             changed=np.zeros(rows, np.int64),
@@ -102,10 +102,10 @@ class Search:
         odds = self.items.table[:, WEIGHT, self.items.groups[:, 0]].sum(axis=1)
         # Those with the shortest exponential waits are a weighted sample without replacement.
         waits = -np.log1p(-self.generator.random(len(odds))) / np.maximum(odds, 1e-290)
-        seeds = np.sort(np.argpartition(waits, self.widest - 1)[: self.widest])
+        seeds = np.sort(np.argpartition(waits, self.most_clusters - 1)[: self.most_clusters])
         labels = np.full(len(odds), -1)  # -1: the kernel gives an item its best cluster
-        labels[seeds] = np.arange(self.widest)
-        return self.improved(labels, self.widest, _ROUNDS // 2)
+        labels[seeds] = np.arange(self.most_clusters)
+        return self.improved(labels, self.most_clusters, _ROUNDS // 2)
 
     def crossed(self, one: Solution, other: Solution) -> Solution:
         """The items that share a cluster in both parents start together."""
@@ -116,8 +116,8 @@ class Search:
 
     def mutated(self, parent: Solution) -> Solution:
         labels = parent.labels.copy()
-        spare = self.widest - self.k
-        if not spare or self.generator.random() < _MOVES:
+        spare = self.most_clusters - self.k
+        if not spare or self.generator.random() < _RELOCATING:
             # A random cluster is dissolved, and begins anew at an item that fits badly.
             [item] = self._draw(parent.gain, 1)
             cluster = self._below(self.k)
@@ -138,7 +138,7 @@ class Search:
         for _ in range(budget.children):
             one = self._below(len(population))
             other = self._below(len(population))
-            if one != other and self.generator.random() < budget.crossed:
+            if one != other and self.generator.random() < budget.crossing_share:
                 child = self.crossed(population[one], population[other])
             else:
                 child = self.mutated(population[min(one, other)])  # the better of the two

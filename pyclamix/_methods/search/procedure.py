@@ -17,7 +17,7 @@ from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._methods.leaders.driver import report_trouble
 from pyclamix._methods.search.searcher import Outcome, Searcher
-from pyclamix._methods.tree import driver
+from pyclamix._methods.tree.driver import grow
 from pyclamix._results import cuts
 from pyclamix._results.clusters import ClusterResult, cut_at, new_result, with_details
 from pyclamix._results.details import Best, Details, Settings
@@ -77,7 +77,7 @@ def _described(outcome: Outcome, data: AnyData, dissimilarity: Dissimilarity) ->
     """A partition as the leaves of a tree."""
     labels = _numbered_by_first_unit(outcome.labels, data, outcome.k)
     leaves = Groups.of(data, labels, cluster_names(outcome.k), dissimilarity)
-    tree = driver.grow(leaves.leaders, dissimilarity.on(leaves.leaders))
+    tree = grow(leaves.leaders, dissimilarity.on(leaves.leaders))
     # A result keeps the labels of up to 14 partitions, so they get the least integer type.
     compact = labels.keep(np.asarray, np.min_scalar_type(-outcome.k - 1))
     return Best(

@@ -20,13 +20,13 @@ def refine(
     summary: Summary,
     k: int,
     ends: list[Solution],
-    restarts: np.random.Generator | None,
+    restart_generator: np.random.Generator | None,
     monitor: Monitor,
 ) -> tuple[Run, int]:
     """The best run of the leaders method from the searches' `ends`, and how many led to it.
 
     Where clusters cut through a cloud without gaps, a summary misleads about as much as it
-    helps. With a generator for `restarts`, the starts that `leaderSO` would draw from it are then
+    helps. With a `restart_generator`, the starts that `leaderSO` would draw from it are then
     tried too, so that the result is never worse than the best of its ten runs.
     """
     runs = [problem.run(summary.labels(ends[0].labels), k, monitor)]
@@ -36,8 +36,8 @@ def refine(
         earlier = (run for known, run in zip(ends, runs, strict=False) if known.equals(end))
         runs.append(next(earlier, None) or problem.run(summary.labels(end.labels), k, monitor))
     best = min(runs, key=lambda run: run.criterion)
-    if misleads and restarts is not None:
-        for start in islice(problem.spread_starts(k, restarts), RESTARTS):
+    if misleads and restart_generator is not None:
+        for start in islice(problem.spread_starts(k, restart_generator), RESTARTS):
             run = problem.run(start, k, monitor)
             if run.criterion < best.criterion * (1 - SAME_CRITERION):
                 best = run

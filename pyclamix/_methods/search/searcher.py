@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
 
 
 def _is_sparse(items: Items) -> bool:
-    """Whether zeros are common in the variables whose δ divides by the leader: d2, d3 and d6."""
+    """Whether over a tenth of the values are 0 where δ divides by the leader: d2, d3 and d6."""
     dividing = [j for first, stop, b in items.groups if b > 0 for j in range(first, stop)]
     return bool(dividing and (items.table[:, VALUE, dividing] == 0).mean() > 0.1)
 
@@ -62,13 +62,13 @@ def _budget(item_count: int, k: int, effort: float, sparse: bool) -> Budget:
             population=round(4 + 8 * scale),
             patience=round(60 * scale) + 1,
             children=round(180 * scale) + 1,
-            crossed=0.6,
+            crossing_share=0.6,
         )
     return Budget(
         population=round(4 + 2 * scale),
         patience=round((12 + k) * scale) + 1,
         children=round(min(50 + k, 80) * scale) + 1,
-        crossed=0.3,
+        crossing_share=0.3,
     )
 
 
@@ -86,7 +86,7 @@ class Searcher:
         self._settings = settings
         self._searches = search_count(settings.effort)
         # The generator is left as it is: `refine` may draw the very starts that `leaderSO` would.
-        self._unused_generator = generator
+        self._restart_generator = generator
         self._seed = int(copy.deepcopy(generator).integers(2**63))
         self._problem: Problem | None = None  # only in large data, which needs leaders runs
         items = summary.of_equal_units(blocks_of(data, dissimilarity), dissimilarity)
@@ -109,7 +109,7 @@ class Searcher:
         search, budget = self._search(k, number)
         return search.evolve([search.fresh() for _ in range(budget.population)], budget)
 
-    def _crossed(self, k: int, ends: list[Solution]) -> list[Solution]:
+    def _final_search(self, k: int, ends: list[Solution]) -> list[Solution]:
         """The searches' ends, best first. If they differ, the best goes on with the others."""
         ends = sorted(ends, key=lambda end: end.criterion)
         if ends[0].beats(ends[-1]):
@@ -133,20 +133,21 @@ class Searcher:
 
             solutions = iter(parallel_map(lambda task: counting(self._independent(*task)), tasks))
             ends = {k: list(islice(solutions, self._searches)) for k in ks}
-            crossed = parallel_map(lambda k: self._crossed(k, ends[k]), ks)
+            ranked = parallel_map(lambda k: self._final_search(k, ends[k]), ks)
             monitor = Monitor(RunOptions(1, self._settings.max_iter), lambda note: show(done, note))
-            restarts = self._unused_generator if len(ks) == 1 else None  # or they take minutes
+            # Restarts for each of many k would take minutes.
+            generator = self._restart_generator if len(ks) == 1 else None
             return {
-                k: counting(self._outcome(k, own, restarts, monitor))
-                for k, own in zip(ks, crossed, strict=True)
+                k: counting(self._outcome(k, own, generator, monitor))
+                for k, own in zip(ks, ranked, strict=True)
             }
 
     def _outcome(
-        self, k: int, ends: list[Solution], restarts: np.random.Generator | None, monitor: Monitor
+        self, k: int, ends: list[Solution], generator: np.random.Generator | None, monitor: Monitor
     ) -> Outcome:
         """From the partitions of the items, best first, to one of the units."""
         if self._problem is None:
             found = sum(ends[0].equals(end) for end in ends)
             return Outcome(k, self._summary.labels(ends[0].labels), found, len(ends))
-        run, found = refine(self._problem, self._summary, k, ends, restarts, monitor)
+        run, found = refine(self._problem, self._summary, k, ends, generator, monitor)
         return Outcome(k, run.labels, found, len(ends), run)

@@ -56,7 +56,7 @@ def _keys(block: Block, end: int | None = None) -> np.ndarray:
 
 def _distinct_keys(block: Block, most: int) -> np.ndarray | None:
     """None if there are more than `most`, which the first units often show."""
-    for end in (most + most // 4, len(block)):
+    for end in (most + most // 4, len(block)):  # a few more than `most`, in case some repeat
         keys = pd.unique(_keys(block, end))
         if len(keys) > most or end >= len(block):
             break
