@@ -90,7 +90,7 @@ def test_updated_sums_equal_fresh_ones(type, make, monkeypatch):
 
     def anew(self, function, *args):
         self.labels, _ = self.blocks.exchange(function, self.labels, *args)
-        self._add_anew()
+        self._add_anew(len(self.sizes))
 
     monkeypatch.setattr(paper_rules.Partition, "update", anew)
     fresh = cx.leaderSO(data, 6, **options)

@@ -1,7 +1,7 @@
 """Compiling through numba's documented interface alone, for when `compiler.py` fails.
 
-The results are the same. Compiling takes about twice as long, and kernels run slower, because
-numba then counts the references to their arrays.
+The results are the same. Compiling takes about twice as long. Calls are slower too: their
+arguments' types are found in Python, and numba counts the references to their arrays.
 """
 
 from collections.abc import Callable
