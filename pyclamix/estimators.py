@@ -20,6 +20,7 @@ from pyclamix._data.counts import DATA_TYPES
 from pyclamix._data.layout import Alpha, numbered
 from pyclamix._data.symdata import SymData
 from pyclamix._methods.cluster import check_settings, cluster
+from pyclamix._results.merges import children_of
 from pyclamix._utils.arrays import Floats, Ints
 from pyclamix._utils.checks import check_choice, check_count
 from pyclamix._utils.errors import InputError
@@ -344,6 +345,6 @@ class HierarchicalClustering(_Clusterer):
         count = check_count("n_clusters", self.n_clusters, 1, len(data))
         self.tree_ = hclustSO(data, self.type, rules="paper")
         self.labels_ = cutree(self.tree_, count) - 1
-        self.children_ = self.tree_.to_linkage()[:, :2].astype(np.int64)
+        self.children_ = children_of(self.tree_.merge)
         self.distances_ = self.tree_.height.copy()
         return self

@@ -39,7 +39,8 @@ def run(
     if settings.maxL is None or len(data) <= UNITS_PER_LEADER * settings.maxL:
         return cut_at(tree_on_units(data, dissimilarity, k, settings), data, k)
     runs = run_leaders(data, dissimilarity, k, settings, random_state)
-    result = with_details(tree_on_leaders(runs, settings), restarts=_restarts(runs))
+    result = tree_on_leaders(runs, settings)
+    result = with_details(result, restarts=_restarts(runs, result.tree))
     return cut_at(result, data, k)
 
 
@@ -122,10 +123,10 @@ def _details(
     return Details(leaves, to_user(leaf_of_unit, numbers, data, named=True), settings)
 
 
-def _restarts(runs: Runs) -> tuple[Restart, ...]:
+def _restarts(runs: Runs, best_tree: Tree) -> tuple[Restart, ...]:
     """The tree that each other run would have given, had it been the best."""
     restarts = []
-    leaves = sizes_of(runs.best.labels, len(runs.best.leaders)) > 0
+    leaves = runs.fit.leaders_symData.units.isin(best_tree.labels)
     for run, table in runs.others:
         used = table.any(axis=1)
         if used.sum() > 1:

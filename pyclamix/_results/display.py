@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyclamix._results.merges import children_of
 from pyclamix._results.tree import Tree
 from pyclamix._utils.arrays import Floats, Ints, ceil_div
 from pyclamix._utils.checks import check_count
@@ -84,7 +85,7 @@ class Nodes(NamedTuple):
 
 
 def nodes_of(tree: Tree, leaf_clusters: Ints, leaf_sizes: Ints) -> Nodes:
-    children = tree.to_linkage()[:, :2].astype(int)
+    children = children_of(tree.merge)
     x = (np.argsort(tree.order) + 1).tolist()
     clusters, sizes = leaf_clusters.tolist(), leaf_sizes.tolist()
     for one, other in children.tolist():

@@ -23,7 +23,7 @@ from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.formats import Source, examined
 from pyclamix._io.sheets.sheet import FileOptions, Header, Sheet
 from pyclamix._io.tables import reshaping
-from pyclamix._utils.errors import InputError
+from pyclamix._utils.errors import Argument, InputError
 from pyclamix._utils.wording import listing, shortened
 
 _MOST_READINGS = 3
@@ -77,7 +77,7 @@ class Inspection:
             given["header"] = ":".join(map(str, dict.fromkeys(lines)))
         words: list[Any] = []
         for name, given_value in (given | reading.arguments).items():
-            flag = f"--{name.replace('_', '-')}"
+            flag = Argument(name).as_option()
             values = given_value if isinstance(given_value, list) else [given_value]
             for value in values:
                 if value is True:

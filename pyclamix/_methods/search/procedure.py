@@ -57,11 +57,10 @@ def run(
     first = searched[least]
     details = Details(first.leaves, first.leaf_of_unit, settings, searched=searched)
     result = new_result(first.tree, dissimilarity, details)
-    result = (
-        _at_chosen_k(result, searched, data, dissimilarity)
-        if k is None
-        else cut_at(result, data, k)
-    )
+    if k is None:
+        result = _at_chosen_k(result, searched, data, dissimilarity)
+    else:
+        result = cut_at(result, data, k)
     report_trouble(outcomes[max(result.k, least)].run)
     return result
 

@@ -17,9 +17,9 @@ from pyclamix._data.shards import Shards
 from pyclamix._kernels.items import VALUE, Items
 from pyclamix._methods.leaders.driver import Problem
 from pyclamix._methods.leaders.run import Monitor, Run, RunOptions
-from pyclamix._methods.search import summary
 from pyclamix._methods.search.genetic import Budget, Search, Solution
 from pyclamix._methods.search.refinement import refine
+from pyclamix._methods.search.summary import of_equal_units, of_small_clusters
 from pyclamix._results.details import Settings
 from pyclamix._utils.arrays import Labels
 from pyclamix._utils.progress import progress
@@ -89,13 +89,13 @@ class Searcher:
         self._restart_generator = generator
         self._seed = int(copy.deepcopy(generator).integers(2**63))
         self._problem: Problem | None = None  # only in large data, which needs leaders runs
-        items = summary.of_equal_units(blocks_of(data, dissimilarity), dissimilarity)
-        if items is None:
+        summary = of_equal_units(blocks_of(data, dissimilarity), dissimilarity)
+        if summary is None:
             self._problem = Problem(data, dissimilarity)
-            items = summary.of_small_clusters(self._problem, most, self._generator(0, 0))
-        self._summary = items
-        self._sparse = _is_sparse(items.items)
-        self.item_count = len(items.items.table)
+            summary = of_small_clusters(self._problem, most, self._generator(0, 0))
+        self._summary = summary
+        self._sparse = _is_sparse(summary.items)
+        self.item_count = len(summary.items.table)
 
     def _generator(self, k: int, number: int) -> np.random.Generator:
         """Each search has its own, so neither threads nor the other k change its course."""
