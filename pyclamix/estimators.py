@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.block import Block
-from pyclamix._criterion.dissimilarity import Type, resolve
+from pyclamix._criterion.dissimilarity import Type, resolve, types_of
 from pyclamix._criterion.labels import to_user
 from pyclamix._criterion.nearest import Targets
+from pyclamix._criterion.scales import with_alpha
+from pyclamix._criterion.transform import ORDERED
 from pyclamix._data.align import is_default
 from pyclamix._data.building.from_tables import build
-from pyclamix._data.cells import checked_numbers
+from pyclamix._data.cells import category_names, checked_numbers
 from pyclamix._data.counts import DATA_TYPES
 from pyclamix._data.layout import Alpha, numbered
 from pyclamix._data.symdata import SymData
@@ -57,8 +59,10 @@ def _factors(sample_weight: Any, rows: int) -> Floats:
 
 class _Clusterer(base.ClusterMixin, base.BaseEstimator):
     variables: Variables
+    type: Type
     data_type: str
-    alpha: Alpha
+    alpha: Alpha | str
+    edges: Any
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -104,17 +108,28 @@ class _Clusterer(base.ClusterMixin, base.BaseEstimator):
         counts = validation.validate_data(self, X, reset=fitting, dtype=float, accept_sparse="csr")
         counts = counts.toarray() if hasattr(counts, "toarray") else counts
         validation.check_non_negative(counts, type(self).__name__)
-        tables = {name: counts[:, at] for name, at in self._columns(counts.shape[1]).items()}
+        columns = self._columns(counts.shape[1])
+        tables = {name: counts[:, at] for name, at in columns.items()}
         data_type = check_choice("data_type", self.data_type, DATA_TYPES)
-        data, _ = build(tables, data_type, self.alpha, None)
-        if sample_weight is None:
+        data, _ = build(tables, data_type, None, None)
+        if sample_weight is not None:
+            factors = _factors(sample_weight, len(data))
+            if not factors.any():
+                reason = "must have at least one weight that is not zero"
+                raise InputError(reason, parameter="sample_weight")
+            data = replace(data, weights=data.weights * factors)
+        if not fitting:
             return data
-        factors = _factors(sample_weight, len(data))
-        if not factors.any():
-            raise InputError(
-                "must have at least one weight that is not zero", parameter="sample_weight"
-            )
-        return replace(data, weights=data.weights * factors)
+        data = data.replace(categories=self._class_names(data, columns), edges=self.edges)
+        return data if self.alpha is None else with_alpha(data, self.alpha, self.type)
+
+    def _class_names(self, data: SymData, columns: dict[str, list[int]]) -> dict[str, list[str]]:
+        """The column names of the variables whose edges may follow from them."""
+        if self._fitted_columns is None:
+            return {}
+        names = category_names(pd.DataFrame(columns=self._fitted_columns))
+        typed = zip(data.variables, columns.values(), types_of(data, self.type), strict=True)
+        return {name: [names[at] for at in own] for name, own, type in typed if type in ORDERED}
 
 
 class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMixin, _Clusterer):
@@ -126,16 +141,18 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
             right, or their columns by variable name. By default all form one.
         type: The dissimilarity, or one per variable.
         data_type: The `type` of `create_symData`.
-        alpha: The variables' weights.
+        alpha: The variables' weights, or "balanced" as in `cluster`.
         n_init: The number of runs, for the method "paper".
         max_iter: The most steps of a run.
         random_state: A seed or a NumPy generator. None draws from `numpy.random`'s global state.
         method: "paper" takes the best of `n_init` runs. "best" searches as `cluster` does.
         effort: As in `cluster`, for the method "best".
+        edges: As in `create_symData`. By default they follow from a DataFrame's column names.
 
     Attributes:
         labels_: (n,) each row's cluster.
         cluster_centers_: (n_clusters, K) the leaders, with the columns in the variables' order.
+            Under "cramer", "wasserstein" and "chi2" they are the pooled shares.
         inertia_: The criterion.
         n_iter_: The steps of the best run.
         result_: The `LeadersResult`.
@@ -154,12 +171,13 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         variables: Variables = None,
         type: Type = "d1",
         data_type: str = "pDist",
-        alpha: Alpha = None,
+        alpha: Alpha | str = None,
         n_init: int = 10,
         max_iter: int = 1000,
         random_state: RandomState = None,
         method: str = "paper",
         effort: float = 1.0,
+        edges: Any = None,
     ) -> None:
         self.method = method
         self.effort = effort
@@ -168,6 +186,7 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         self.type = type
         self.data_type = data_type
         self.alpha = alpha
+        self.edges = edges
         self.n_init = n_init
         self.max_iter = max_iter
         self.random_state = random_state
@@ -207,12 +226,19 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         self.result_ = result
         sums = result.leaders_symData.sums
         assert sums is not None
-        self.cluster_centers_ = resolve(data, self.type, "paper").from_sums(sums)[0]
+        self.cluster_centers_ = resolve(data, self.type, "paper").on_shares.from_sums(sums)[0]
         self.labels_ = result.clust - 1
         self.inertia_ = result.criterion
         self.n_iter_ = result.n_iter
         self._n_features_out = self.n_clusters
         return self
+
+    def _like_fitted(self, X: Any) -> tuple[SymData, Targets]:
+        """New rows, and the leaders with the fitted alpha, edges and overall shares."""
+        validation.check_is_fitted(self)
+        leaders = self.result_.leaders_symData
+        data = self._data(X, fitting=False).replace(alpha=leaders.alpha)
+        return data, Targets(leaders, resolve(data, self.type, "paper", leaders))
 
     def predict(self, X: Any) -> Ints:
         """Each row's nearest leader.
@@ -229,11 +255,8 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
             >>> model.predict([[2, 7]])
             array([1])
         """
-        validation.check_is_fitted(self)
-        data = self._data(X, fitting=False)
-        leaders = self.result_.leaders_symData
-        nearest = Targets(leaders, resolve(data, self.type, "paper")).nearest(data)
-        return np.array(to_user(nearest, np.arange(len(leaders)), data))
+        data, targets = self._like_fitted(X)
+        return np.array(to_user(targets.nearest(data), np.arange(len(self.cluster_centers_)), data))
 
     def transform(self, X: Any) -> Floats:
         """(n, n_clusters): each row's dissimilarity to each leader.
@@ -254,11 +277,8 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
             >>> model.transform([[1, 9]]).round(2)
             array([[11.25,  0.  ]])
         """
-        validation.check_is_fitted(self)
-        data = self._data(X, fitting=False)
-        dissimilarity = resolve(data, self.type, "paper")
-        targets = Targets(self.result_.leaders_symData, dissimilarity)
-        found = targets.distances(Block(data, 0, dissimilarity))
+        data, targets = self._like_fitted(X)
+        found = targets.distances(Block(data, 0, targets.dissimilarity))
         table = np.tile(2 * found.max(axis=0), (self.n_clusters, 1))  # for leaders without weight
         table[targets.numbers] = found
         return table.T
@@ -294,7 +314,8 @@ class HierarchicalClustering(_Clusterer):
         variables: As in `LeadersClustering`.
         type: The dissimilarity, or one per variable.
         data_type: The `type` of `create_symData`.
-        alpha: The variables' weights.
+        alpha: The variables' weights, or "balanced" as in `cluster`.
+        edges: As in `LeadersClustering`.
 
     Attributes:
         labels_: (n,) each row's cluster.
@@ -315,13 +336,15 @@ class HierarchicalClustering(_Clusterer):
         variables: Variables = None,
         type: Type = "d1",
         data_type: str = "pDist",
-        alpha: Alpha = None,
+        alpha: Alpha | str = None,
+        edges: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.variables = variables
         self.type = type
         self.data_type = data_type
         self.alpha = alpha
+        self.edges = edges
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Build and cut the tree. `sample_weight` multiplies the weights of `data_type`.

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion import departures
-from pyclamix._criterion.dissimilarity import Type, resolve
+from pyclamix._criterion.dissimilarity import Type, default_rules, resolve
+from pyclamix._criterion.scales import advise_on_scales
 from pyclamix._data.interface import in_memory
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours.connect import graph_for
@@ -30,9 +31,10 @@ def hclustSO(
 
     Args:
         dataset: At least two units, or the `leaders_symData` of `leaderSO`.
-        type: "d1", "d1w" or "d2" to "d6", or one of them per variable, by name.
+        type: "d1", "d1w", "d2" to "d6", "cramer", "wasserstein" or "chi2", or one of them per
+            variable, by name.
         rules: "clamix" gives R's numbers, "paper" follows the paper where clamix does not. By
-            default "clamix", but "paper" with `neighbours`, which clamix lacks.
+            default "clamix", but "paper" with `neighbours` or a type that clamix lacks.
         neighbours: Which units touch, as any source of `find_neighbours`. Only clusters that
             touch are then joined, so all are connected, and a height can be below the last.
 
@@ -51,11 +53,12 @@ def hclustSO(
     """
     data = in_memory(dataset, "the tree")
     if rules is None:
-        rules = "clamix" if neighbours is None else "paper"
+        rules = default_rules(data, type) if neighbours is None else "paper"
     dissimilarity = resolve(data, type, rules)
     if len(data) < 2:
         raise InputError("a tree needs at least 2 units, but the data has 1")
     graph = None if neighbours is None else graph_for(data, neighbours, rules)
+    advise_on_scales(data, dissimilarity)
     tree = driver.grow(data, dissimilarity, graph)
     driver.advise(data, dissimilarity)
     return tree
@@ -84,6 +87,7 @@ def dissimilarity_matrix(data: SymData, type: Type = "d1", *, rules: str = "pape
     """
     data = in_memory(data, "a dissimilarity matrix")
     dissimilarity = resolve(data, type, rules)
+    advise_on_scales(data, dissimilarity)
     matrix = agglomeration.pairwise(data, dissimilarity)
     departures.report(departures.of_data(data, dissimilarity, tree=True))
     return pd.DataFrame(matrix, index=data.units.view(), columns=data.units.view(), copy=False)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from pyclamix._criterion.block import count_distinct
-from pyclamix._criterion.dissimilarity import Type, resolve
+from pyclamix._criterion.dissimilarity import Type, default_rules, resolve
+from pyclamix._criterion.scales import advise_on_scales
 from pyclamix._data.interface import check_data
 from pyclamix._data.partitioned import AnyData
 from pyclamix._methods.leaders.driver import Problem, given_start
@@ -27,7 +28,7 @@ def leaderSO(
     interact: bool = False,
     type: Type = "d1",
     *,
-    rules: str = "clamix",
+    rules: str | None = None,
     init: str | None = None,
     n_init: int = 1,
     max_iter: int = 1000,
@@ -44,8 +45,10 @@ def leaderSO(
             stop when the partition is stable.
         report: Print each step's cluster sizes and errors.
         interact: Ask how many more steps to run, instead of stopping by the rule.
-        type: "d1", "d1w" or "d2" to "d6", or one of them per variable, by name.
-        rules: "clamix" gives R's numbers, "paper" follows the paper where clamix does not.
+        type: "d1", "d1w", "d2" to "d6", "cramer", "wasserstein" or "chi2", or one of them per
+            variable, by name.
+        rules: "clamix" gives R's numbers, "paper" follows the paper where clamix does not. By
+            default "clamix", but "paper" for the three types that clamix lacks.
         init: Without `initial`: "random" draws a partition as R does, and is the default under
             clamix's rules; "k-means++" spreads the leaders out, and is the paper's default.
         n_init: The number of runs. The one with the least criterion is returned.
@@ -57,7 +60,7 @@ def leaderSO(
         The partition, its leaders and their errors.
 
     Raises:
-        If there are fewer distinct units than `maxL`, or `initial` does not fit.
+        InputError: If there are fewer distinct units than `maxL`, or `initial` does not fit.
         TypeError: If partitioned data meets clamix's rules.
 
     Examples:
@@ -66,7 +69,7 @@ def leaderSO(
         (True, 175, 3703)
     """
     dataset = check_data(dataset)
-    dissimilarity = resolve(dataset, type, rules)
+    dissimilarity = resolve(dataset, type, default_rules(dataset, type) if rules is None else rules)
     count = check_count("maxL", maxL)
     n_init = check_count("n_init", n_init)
     max_iter = check_count("max_iter", max_iter)
@@ -79,6 +82,7 @@ def leaderSO(
     if init is not None:
         check_choice("init", init, ("random", "k-means++"))
 
+    advise_on_scales(dataset, dissimilarity)
     problem = Problem(dataset, dissimilarity)
     if (distinct := count_distinct(problem.blocks, min(count, len(dataset)))) < count:
         raise InputError(

@@ -78,7 +78,7 @@ def _read(settings: Settings) -> tuple[SymData, pd.Index | None, Contents]:
         data, order = inputs.load(settings)
     contents = contents_of(data, noted.omissions)
     print(printable(wording.what_was_read(contents)), end="\n\n", flush=True)
-    return data, order, contents
+    return inputs.scaled(data, settings), order, contents
 
 
 def cluster(settings: Settings, out: Path) -> None:

@@ -12,19 +12,24 @@ import pandas as pd
 from pyclamix._cli import records
 from pyclamix._cli.settings import (
     Settings,
+    assignments,
     by_variable,
     missing_codes,
     names,
     number,
     spelt_as,
 )
-from pyclamix._criterion.dissimilarity import Type
+from pyclamix._criterion.dissimilarity import Type, types_of
+from pyclamix._criterion.scales import with_alpha
+from pyclamix._criterion.transform import ORDERED
+from pyclamix._data.arrays import with_axes
 from pyclamix._data.building.aggregate import aggregate
 from pyclamix._data.building.create import create_symData
 from pyclamix._data.building.empty_units import settle_empty
 from pyclamix._data.counts import DATA_TYPES
-from pyclamix._data.interface import layout_of, unit_names
-from pyclamix._data.layout import Alpha, Layout, check_alpha
+from pyclamix._data.interface import layout_of, mapped, unit_names
+from pyclamix._data.layout import BALANCED, Alpha, Layout, check_alpha
+from pyclamix._data.ordered.axis import given_axes
 from pyclamix._data.symdata import SymData
 from pyclamix._io.neighbours import shapes as polygons
 from pyclamix._io.neighbours.connect import find_neighbours
@@ -32,7 +37,7 @@ from pyclamix._io.sheets.formats import examined
 from pyclamix._io.tables import read
 from pyclamix._io.tables.roles import Selection
 from pyclamix._utils.checks import check_choice
-from pyclamix._utils.errors import InputError, located
+from pyclamix._utils.errors import Argument, InputError, located, warn
 from pyclamix._utils.limits import TREE_UNITS, check_tree
 from pyclamix._utils.wording import listing
 
@@ -71,13 +76,34 @@ def _alpha(settings: Settings, variables: list[str], stored: Any = None) -> Any:
     if not active:
         raise InputError("--supplementary leaves no variable to cluster by")
     given: Alpha = None
-    if settings.alpha:
+    if settings.alpha and settings.alpha != BALANCED:
         given = by_variable("--alpha", settings.alpha, partial(number, "--alpha"), variables)
     elif stored is not None:
         given = [stored[variables.index(name)] for name in active]
     layout = Layout(active, (("",),) * len(active))  # of which only the variables matter
     alpha = check_alpha(given, layout)
     return dict.fromkeys(aside, 0.0) | dict(zip(active, alpha, strict=True))
+
+
+def scaled(data: SymData, settings: Settings) -> SymData:
+    """The data with the --edges, and then with the balanced --alpha, which depends on those."""
+    type = dissimilarity(settings, data.variables)
+    if settings.edges:
+        axes = given_axes(_edges(settings.edges, data.variables), layout_of(data))
+        if not set(types_of(data, type)) & set(ORDERED):
+            warn((Argument("edges"), " has no effect but under cramer and wasserstein"))
+        data = mapped(data, with_axes, axes)
+    return with_alpha(data, BALANCED, type) if settings.alpha == BALANCED else data
+
+
+def _edges(given: list[str], variables: list[str]) -> dict[str, list[float]]:
+    """Edges without a name are for all variables that have none of their own."""
+    named = assignments("--edges", [entry if "=" in entry else f"*={entry}" for entry in given])
+    texts = dict.fromkeys(variables, named.pop("*")) if "*" in named else {}
+    texts |= {spelt_as(name, variables): text for name, text in named.items()}
+    return {
+        name: [number("--edges", edge) for edge in names([text])] for name, text in texts.items()
+    }
 
 
 class Input(NamedTuple):

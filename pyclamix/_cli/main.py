@@ -137,10 +137,32 @@ def cluster(
     seed: Seed = None,
     type: Annotated[
         str,
-        _option("TYPE", "d1 to d6, d1w, or age=d3,role=d1.", "--type", "--dissimilarity"),
+        _option(
+            "TYPE",
+            "d1 to d6, d1w, chi2, cramer, wasserstein, or age=cramer,role=d1.",
+            "--type",
+            "--dissimilarity",
+        ),
     ] = "d1",
     data_type: DataType = None,
-    alpha: Alpha = None,
+    alpha: Annotated[
+        str | None,
+        _option(
+            "A,B",
+            "The variables' weights, in order or as age=2,sex=1. 'balanced' gives each the same "
+            "inertia.",
+            "--alpha",
+        ),
+    ] = None,
+    edges: Annotated[
+        Names,
+        _option(
+            "[VARIABLE=]EDGES",
+            "cramer and wasserstein: the classes' edges, as age=0,20,65,100. By default from the "
+            "bins or the names.",
+            "--edges",
+        ),
+    ] = None,
     leaders: Leaders = 20,
     restarts: Restarts = 10,
     rules: Rules = "paper",

@@ -82,6 +82,7 @@ def record(settings: Settings, out: Path, analysis: _report.Analysis) -> dict[st
         versions[name] = metadata.version(name)
     pooled = {name: one.pooled for name, one in contents.variables.items() if one.pooled}
     alpha = dict(zip(data.variables, data.alpha.tolist(), strict=True))
+    edges = {"edges": result.leaders.edges} if result.leaders.edges else {}
     return {
         "command": shlex.join(command),
         "seed": settings.seed,
@@ -90,7 +91,7 @@ def record(settings: Settings, out: Path, analysis: _report.Analysis) -> dict[st
         "read": contents.to_dict(),
         "pooled": pooled,
         "left_out": [omission._asdict() for omission in contents.omissions],
-        "data": {"units": len(data), "type": data.type, "alpha": alpha},
+        "data": {"units": len(data), "type": data.type, "alpha": alpha} | edges,
         "result": {
             "k": result.k,
             "criterion": result.inertia.within,

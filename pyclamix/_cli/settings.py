@@ -27,6 +27,7 @@ class Settings:
     type: str = "d1"
     data_type: str | None = None
     alpha: str | None = None
+    edges: list[str] = field(default_factory=list)
     leaders: int | None = 20
     restarts: int = 10
     rules: str = "paper"

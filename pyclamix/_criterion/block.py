@@ -29,6 +29,7 @@ from pyclamix._utils.arrays import (
     rounded_bits,
     starts_of,
 )
+from pyclamix._utils.limits import check_memory
 
 
 def _odd_factors(count: int) -> np.ndarray:
@@ -70,7 +71,8 @@ class Block:
         return len(self.data)
 
     def __sizeof__(self) -> int:  # Dask places tasks and frees memory by this size
-        return self.data.__sizeof__()
+        transformed = self.units.x.nbytes if self.dissimilarity.transform else 0
+        return self.data.__sizeof__() + transformed
 
     def in_one_cluster(self) -> Labels:
         return np.zeros(len(self), np.int32)
@@ -122,10 +124,11 @@ class Block:
         return of_sums, of_sizes
 
     def moments(self, labels: Labels, count: int) -> Floats:
-        """(L, 6, K): the rows of `SymData.sums` for the clusters."""
+        """(L, 6, columns): the rows of `SymData.sums` for the clusters."""
         if self.data.sums is not None:
-            totals = np.zeros((count, *self.data.sums.shape[1:]))
-            np.add.at(totals, labels, self.data.sums)
+            own = self.dissimilarity.sums_of(self.data)
+            totals = np.zeros((count, *own.shape[1:]))
+            np.add.at(totals, labels, own)
             return totals
         totals = np.zeros((count, 6, self.metric.padded[-1]))
         sums.add_moments(self.units, labels, self.metric, totals)
@@ -244,6 +247,10 @@ def screened_blocks_of(
     data: AnyData, dissimilarity: Dissimilarity, leader_zeros: bool | None = None
 ) -> Shards[ScreenedBlock]:
     """Unless told, this finds out whether leaders of these units can have zeros."""
+    if dissimilarity.transform and isinstance(data, SymData):
+        columns = dissimilarity.layout.start[-1]
+        what = f"a table of {len(data):,} units by {columns:,} transformed values"
+        check_memory(12 * len(data) * columns, what, "use Dask, or a type with fewer values")
     if leader_zeros is None:
         leader_zeros = any(dissimilarity.divides) and any(
             blocks_of(data, dissimilarity).collect(Block.has_zeros)

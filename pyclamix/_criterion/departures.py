@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyclamix._criterion.dissimilarity import Dissimilarity
-from pyclamix._data.arrays import least_positive, weightless
+from pyclamix._data.arrays import least_positive, quantiles_of, weightless
 from pyclamix._data.counts import FREQUENCY_TYPES
 from pyclamix._data.interface import are_leaders, parts_of
 from pyclamix._data.partitioned import AnyData
@@ -84,8 +84,8 @@ def _tiny_values(part: SymData, least: Floats) -> Floats:
 
 
 def advise_on_tiny_values(data: AnyData, dissimilarity: Dissimilarity) -> None:
-    layout = dissimilarity.layout
-    least = dissimilarity.least_values
+    layout = dissimilarity.on_shares.layout
+    least = dissimilarity.on_shares.least_values
     if dissimilarity.clamix or not least.any():
         return
     found = np.vstack(parts_of(data).collect(_tiny_values, least))
@@ -105,7 +105,7 @@ def advise_on_zeros(data: AnyData, dissimilarity: Dissimilarity) -> None:
     """The paper's d4 to d6 ignore a unit's zeros, which is harmless only while those are few."""
     advise_on_tiny_values(data, dissimilarity)
     metric = dissimilarity.metric
-    layout = dissimilarity.layout
+    layout = dissimilarity.on_shares.layout
     ignoring = (metric.a > 0) & (metric.alpha > 0)
     if dissimilarity.clamix or not ignoring.any():
         return
@@ -124,4 +124,10 @@ def advise_on_leaders(data: SymData, dissimilarity: Dissimilarity) -> None:
         warn(
             f"these leaders do not carry their clusters' sums, so a tree on them is not exact "
             f"under {', '.join(sorted(lossy))}; find them with leaderSO(..., rules='paper')"
+        )
+    needed = [v for v, name in enumerate(dissimilarity.types) if name == "wasserstein"]
+    if are_leaders(data) and not set(needed) <= set(quantiles_of(data)):
+        warn(
+            "these leaders do not carry their clusters' mean quantile functions, so a tree on them "
+            "is not exact under wasserstein; find them with leaderSO(..., type='wasserstein')"
         )

@@ -9,23 +9,24 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pyclamix._data.arrays import POSITIVE, P, Q, W, least_positive
+from pyclamix._criterion.transform import TRANSFORMED, Transform
+from pyclamix._data.arrays import POSITIVE, P, Q, W, least_positive, quantiles_of
 from pyclamix._data.counts import FREQUENCY_TYPES, normalise, row_totals
-from pyclamix._data.interface import are_leaders, layout_of, template_of
+from pyclamix._data.interface import are_leaders, layout_of, parts_of, template_of
 from pyclamix._data.layout import Layout
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
 from pyclamix._kernels import formulas
 from pyclamix._kernels.lanes import WIDTH
 from pyclamix._kernels.state import ClamixMetric, Metric, PaperMetric, Units
-from pyclamix._utils.arrays import Flags, Floats, Ints, frozen, round_up, starts_of
+from pyclamix._utils.arrays import Flags, Floats, Ints, frozen, round_up, rounded_bits, starts_of
 from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import Argument, InputError
 from pyclamix._utils.wording import plain
 
 RULES = ("clamix", "paper")
 # name: (clamix's formulas, a, b) for δ = (x - t)² / (x^a t^b)
-TYPES = {
+CLAMIX_TYPES = {
     "d1": (formulas.D1, 0, 0),
     "d1w": (formulas.D1W, 0, 0),
     "d2": (formulas.D2, 0, 2),
@@ -34,30 +35,70 @@ TYPES = {
     "d5": (formulas.D5, 1, 0),
     "d6": (formulas.D6, 1, 1),
 }
+TYPES = CLAMIX_TYPES | dict.fromkeys(TRANSFORMED, CLAMIX_TYPES["d1"])
 Type = str | Mapping[str, str] | Sequence[str]
 
 # Under the paper's rules, smaller positive values count as these, because their powers would
 # overflow. Only d6 changes by more than rounding, or several such values in one category.
 _LEAST_VALUE = {"d2": 1e-60, "d3": 1e-60, "d4": 1e-60, "d5": 1e-120, "d6": 1e-120}
 
+ROUNDING = 1e-24  # per unit of weight, equal units have an error below this
 
-def resolve(data: AnyData, type: Type, rules: str) -> Dissimilarity:
-    """Check a call's `type` and `rules` against its data."""
-    template = template_of(data)
-    layout = layout_of(template)
-    check_choice("rules", rules, RULES)
+
+def types_of(data: AnyData, type: Type) -> tuple[str, ...]:
+    """A call's `type`, checked, for each variable."""
+    layout = layout_of(data)
     if pd.api.types.is_list_like(type):
         given = layout.in_order("type", type)
     else:
         given = [type] * len(layout.variables)
-    types = tuple(check_choice("type", name, TYPES) for name in given)
+    return tuple(check_choice("type", name, TYPES) for name in given)
+
+
+def default_rules(data: AnyData, type: Type) -> str:
+    """Of a function that has clamix's name: clamix's, unless clamix lacks the type."""
+    return "clamix" if set(types_of(data, type)) <= set(CLAMIX_TYPES) else "paper"
+
+
+def resolve(data: AnyData, type: Type, rules: str, fitted: SymData | None = None) -> Dissimilarity:
+    """Check a call's `type` and `rules` against its data.
+
+    A transform gets its axes and overall shares from the data, or from leaders `fitted` earlier.
+    """
+    template = template_of(data)
+    check_choice("rules", rules, RULES)
+    types = types_of(data, type)
+    transformed = [name for name in types if name in TRANSFORMED]
+    if rules == "clamix" and transformed:
+        reason = f"clamix has no type {transformed[0]!r}"
+        raise InputError(reason, remedy=("pass ", Argument("rules", "paper")))
     if rules == "clamix" and template.category_weights is not None:
         remedy = "pass ", Argument("rules", "paper"), " for this data"
         raise InputError("clamix has no weights by category", remedy=remedy)
     of_sums = rules == "paper" and template.sums is not None
     if are_leaders(template) and not of_sums:
         _refuse_undefined(template, types, rules)
-    return Dissimilarity(layout, tuple(template.alpha), types, rules == "clamix", of_sums)
+    on_shares = Dissimilarity(layout_of(data), tuple(data.alpha), types, rules == "clamix", of_sums)
+    if not transformed:
+        return on_shares
+    model = data if fitted is None else fitted
+    transform = Transform(template_of(model), types, _overall_shares(model, on_shares.on(model)))
+    return replace(on_shares, layout=transform.layout, transform=transform)
+
+
+def _weighted_sums(part: SymData, on_shares: Dissimilarity) -> Floats:
+    """(2, K): Σw·x and Σw."""
+    x, w, cell_w, _ = on_shares.units(part)
+    weights = cell_w if len(cell_w) else on_shares.layout.spread(w)
+    return np.array([(weights * x).sum(axis=0), weights.sum(axis=0)])
+
+
+def _overall_shares(data: AnyData, on_shares: Dissimilarity) -> Floats:
+    """(K,) those of all units together. Leaders with their sums give those of their units."""
+    sums, weights = np.sum(parts_of(data).collect(_weighted_sums, on_shares), axis=0)
+    shares = sums / np.where(weights > 0, weights, 1.0)
+    # The last bits depend on how the units are partitioned, and must not steer a search.
+    return rounded_bits(shares, 12).view(np.float64)
 
 
 def _refuse_undefined(leaders: SymData, types: tuple[str, ...], rules: str) -> None:
@@ -78,11 +119,19 @@ def _refuse_undefined(leaders: SymData, types: tuple[str, ...], rules: str) -> N
 class Dissimilarity:
     """One δ per variable, under one rule set."""
 
-    layout: Layout
+    layout: Layout  # of the columns that are compared: the categories, or else the transform's
     alpha: tuple[float, ...]
     types: tuple[str, ...]
     clamix: bool
     of_sums: bool  # the units are leaders that keep their clusters' sums
+    transform: Transform | None = None
+
+    @property
+    def on_shares(self) -> Dissimilarity:
+        """The same on the categories, with d1 in place of the transformed types."""
+        if self.transform is None:
+            return self
+        return replace(self, layout=self.transform.source, transform=None)
 
     def under_paper_rules(self, data: AnyData) -> Dissimilarity:
         return replace(self, clamix=False).on(data) if self.clamix else self.on(data)
@@ -115,7 +164,13 @@ class Dissimilarity:
             frozen(array, np.int64) for array in (self.layout.start, padded, kind, a, b)
         )
         of_rules = ClamixMetric if self.clamix else PaperMetric
-        return of_rules(start, padded, frozen(self.alpha), kind, a, b, self.clamix)
+        alpha = self.alpha if self.transform is None else self.transform.scales * self.alpha
+        return of_rules(start, padded, frozen(alpha), kind, a, b, self.clamix)
+
+    @property
+    def rounding(self) -> float:
+        """`ROUNDING` in the unit of this dissimilarity."""
+        return float(ROUNDING * (self.metric.alpha.sum() / np.sum(self.alpha)))
 
     @cached_property
     def unpadded(self) -> Ints:
@@ -129,6 +184,8 @@ class Dissimilarity:
         return np.asarray((self.metric.b > 0) | (self.clamix & (self.metric.a > 0)))
 
     def units(self, data: SymData) -> Units:
+        if self.transform:
+            return self.transform.units(self.on_shares.units(data), quantiles_of(data))
         x = data.values
         cell_w = data.category_weights
         if self.clamix:
@@ -170,6 +227,13 @@ class Dissimilarity:
             for case, part in zip(cases, parts, strict=False):
                 leaders[:, part] = formula(case, numerator[:, part], denominator[:, part])
         return leaders
+
+    def sums_of(self, leaders: SymData) -> Floats:
+        """(L, 6, columns): the sums that leaders carry, in the columns that are compared."""
+        assert leaders.sums is not None
+        if self.transform is None:
+            return leaders.sums
+        return self.transform.sums(leaders, self.units(leaders))
 
     def from_sums(self, sums: Floats) -> tuple[Floats, Floats]:
         """Each cluster's leader, and the effective weight with which it acts as one unit."""

@@ -31,8 +31,7 @@ class Groups(NamedTuple):
         dissimilarity = dissimilarity.under_paper_rules(data)
         blocks = blocks_of(data, dissimilarity)
         leaders = leaders_of(data, blocks, labels, names, dissimilarity)
-        assert leaders.sums is not None
-        values = dissimilarity.from_sums(leaders.sums)[0]
+        values = dissimilarity.from_sums(dissimilarity.sums_of(leaders))[0]
         errors = Errors.of_parts(blocks.collect(Block.errors, labels, values))
         return Groups(leaders, errors.by_variable, sizes_of(labels, len(names)))
 
@@ -45,8 +44,8 @@ class Groups(NamedTuple):
 
     def between(self, dissimilarity: Dissimilarity) -> Floats:
         """(L, m): how much each group's error rises if the leader of all units replaces its own."""
-        assert self.leaders.sums is not None
-        overall = dissimilarity.from_sums(self.leaders.sums.sum(axis=0, keepdims=True))[0]
+        sums = dissimilarity.sums_of(self.leaders)
+        overall = dissimilarity.from_sums(sums.sum(axis=0, keepdims=True))[0]
         each = np.arange(len(self.sizes), dtype=np.int32)
         block = Block(self.leaders, 0, dissimilarity.under_paper_rules(self.leaders))
         return block.errors(each, overall.repeat(len(each), axis=0)).by_variable

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._criterion.block import Block
+from pyclamix._criterion.block import Block, blocks_of
 from pyclamix._criterion.dissimilarity import Dissimilarity
 from pyclamix._data.align import by_unit
 from pyclamix._data.arrays import W, as_leaders
@@ -65,6 +65,10 @@ def sizes_of(labels: Shards[Labels], count: int) -> Ints:
     return np.asarray(np.sum(labels.collect(_bincount, count), axis=0))
 
 
+def _moments(blocks: Shards[Any], labels: Shards[Labels], count: int) -> Floats:
+    return np.sum(blocks.collect(Block.moments, labels, count), axis=0)
+
+
 def leaders_of(
     data: AnyData,
     blocks: Shards[Any],
@@ -74,7 +78,14 @@ def leaders_of(
     values: Floats | None = None,
 ) -> SymData:
     """The clusters' leaders under the paper's rules, with their sums. `values` if known."""
-    sums = np.sum(blocks.collect(Block.moments, labels, len(names)), axis=0)
+    if transform := dissimilarity.transform:
+        on_shares = dissimilarity.on_shares
+        found = leaders_of(data, blocks_of(data, on_shares), labels, names, on_shares)
+        if transform.has_quantiles:  # all other coordinates follow from the pooled shares
+            points = dissimilarity.from_sums(_moments(blocks, labels, len(names)))[0]
+            found = transform.with_quantiles(found, points)
+        return transform.with_axes(found)
+    sums = _moments(blocks, labels, len(names))
     template = template_of(data)
     layout = dissimilarity.layout
     weights = sums[:, W, layout.start[:-1]]

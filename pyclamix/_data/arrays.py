@@ -13,6 +13,7 @@ import pandas as pd
 from pyclamix._data.align import is_default
 from pyclamix._data.coding import Coding
 from pyclamix._data.layout import Layout, check_alpha
+from pyclamix._data.ordered.axis import CELLS, Axis
 from pyclamix._data.row_names import warn_if_shifted
 from pyclamix._utils.arrays import Flags, Floats, frozen
 
@@ -20,7 +21,7 @@ from pyclamix._utils.arrays import Flags, Floats, frozen
 G, H, POSITIVE, P, Q, W = range(6)
 
 # The arrays with a row per unit, by what their last axis runs over.
-BY_VARIABLE = ("weights", "_totals")
+BY_VARIABLE = ("weights", "_totals", "_quantiles")
 BY_CATEGORY = ("values", "category_weights", "sums", "_pooled")
 
 
@@ -58,13 +59,16 @@ class Arrays:
     _weight_rules: Mapping[str, WeightRule] | None = None  # by variable, after `weights=`
     _former_type: str | None = None  # before `as_symData` called it "gDist"
     _rows_in_r: int = 0  # if the units come from R's table without row names, its length
+    _axes: Mapping[str, Axis] | None = None  # by variable: as given, or for leaders as fitted
+    # (n, 2·CELLS, m) leaders' quantile functions: the cells' means, then their rises; or else NaN
+    _quantiles: Floats | None = None
 
     def __post_init__(self) -> None:
         fields = {name: frozen(array) for name, array in arrays_of(self).items()}
         fields["alpha"] = frozen(check_alpha(self.alpha, self._layout))
         if isinstance(self.units, pd.Index):
             fields["units"] = self.units.view()  # an index can be renamed, so it is never shared
-        for name in ("_totals", "_pooled"):  # dataclasses.replace may have brought other units
+        for name in ("_totals", "_pooled", "_quantiles"):  # `replace` may have brought other units
             if name in fields and len(fields[name]) != len(self.values):
                 fields[name] = None
         self.__dict__.update(fields)
@@ -129,7 +133,33 @@ def as_leaders(
         _totals=None,
         _pooled=pooled,
         _rows_in_r=0,
+        _quantiles=None,
     )
+
+
+def axes_of(data: Arrays) -> dict[str, Axis]:
+    """By variable, for those that were given edges or fitted with some."""
+    axes = data._axes or {}
+    return {name: axes[name] for name in data._layout.variables if name in axes}
+
+
+def with_axes(data: Data, axes: Mapping[str, Axis]) -> Data:
+    return replace(data, _axes=(axes_of(data) | dict(axes)) or None)
+
+
+def quantiles_of(data: Arrays) -> dict[int, Floats]:
+    """By the variables' positions, the (n, 2·CELLS) mean quantile functions that leaders carry."""
+    if data._quantiles is None:
+        return {}
+    tables = np.moveaxis(data._quantiles, 2, 0)
+    return {v: table for v, table in enumerate(tables) if not np.isnan(table[:1]).any()}
+
+
+def with_quantiles(leaders: Data, tables: Mapping[int, Floats]) -> Data:
+    quantiles = np.full((len(leaders), 2 * CELLS, len(leaders.alpha)), np.nan)
+    for v, table in tables.items():
+        quantiles[..., v] = table
+    return replace(leaders, _quantiles=quantiles if tables else None)
 
 
 def with_row_names_checked(data: Data) -> Data:

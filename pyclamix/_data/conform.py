@@ -1,4 +1,4 @@
-"""Data with the variables and categories of other data, in their order."""
+"""Data with the variables, categories and edges of other data, in their order."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def conformed(data: SymData, model: SymData, what: str) -> SymData:
         if absent := [name for name in layout.variables if name not in data.variables]:
             raise InputError(f"{what} lacks the variables {listing(absent)}")
         data = _with_categories(data.subset(variables=list(layout.variables)), layout, what)
-    return replace(data, alpha=model.alpha)
+    return replace(data, alpha=model.alpha, _axes=model._axes)
 
 
 def _with_categories(data: SymData, layout: Layout, what: str) -> SymData:

@@ -25,6 +25,7 @@ from pyclamix._data.partitioned import (
     AnyData,
     PartitionedLabels,
     PartitionedSymData,
+    SomeData,
     needs_gathering,
 )
 from pyclamix._data.row_names import note_numbering, rows_numbered_by_r
@@ -111,7 +112,7 @@ def parts_of(data: AnyData) -> Shards[SymData]:
     return LocalShards([take(data, slice(begin, end)) for begin, end in bounds])
 
 
-def mapped(data: AnyData, function: Callable[..., SymData], *args: Any) -> AnyData:
+def mapped(data: SomeData, function: Callable[..., Any], *args: Any) -> SomeData:
     """The data with `function(part, *args)` in place of each part."""
     if isinstance(data, SymData):
         return function(data, *args)

@@ -119,11 +119,15 @@ def numbered(prefix: str, count: int) -> Numbered:
 
 
 Alpha = Sequence[float] | Mapping[str, float] | Floats | None
+BALANCED = "balanced"  # the alpha that gives each variable the same total inertia
 
 
 def check_alpha(alpha: Alpha, layout: Layout) -> Floats:
     if alpha is None:
         return np.full(len(layout.variables), 1 / len(layout.variables))
+    if isinstance(alpha, str) and alpha == BALANCED:
+        reason = f"cannot be {BALANCED!r} here, because that depends on the dissimilarity"
+        raise InputError(reason, parameter="alpha", remedy="pass it to cluster")
     entries = layout.in_order(
         "alpha", alpha if hasattr(alpha, "keys") else np.ravel(alpha).tolist()
     )

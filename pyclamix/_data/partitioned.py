@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 class PartitionedSymData:
     """A SymData whose units stay in Dask's partitions.
 
-    It has a SymData's `variables`, `categories`, `alpha`, `type`, `coding`, `so` and `namedSO`.
+    It has a SymData's `variables`, `categories`, `edges`, `alpha`, `type`, `coding`, `so` and
+    `namedSO`.
 
     Examples:
         >>> import dask.dataframe as dd
@@ -84,9 +85,10 @@ class PartitionedSymData:
         return f"{outline(self._template, len(self))}\n  in {self.npartitions:,} partitions"
 
 
-_SHARED = {"variables", "categories", "alpha", "type", "coding", "so", "namedSO"}
+_SHARED = {"variables", "categories", "edges", "alpha", "type", "coding", "so", "namedSO"}
 _OF_UNITS = {"SOs", "values", "weights", "units", "subset", "to_frames", "category_weights"}
 AnyData = SymData | PartitionedSymData
+SomeData = TypeVar("SomeData", bound=AnyData)  # where a function returns the kind that it gets
 
 
 def needs_gathering(what: str) -> str:

@@ -16,7 +16,10 @@ from pyclamix._data.arrays import (
     BY_VARIABLE,
     Arrays,
     arrays_of,
+    axes_of,
+    quantiles_of,
     take,
+    with_axes,
     with_row_names_checked,
 )
 from pyclamix._data.counts import (
@@ -25,13 +28,14 @@ from pyclamix._data.counts import (
     knows_shares,
 )
 from pyclamix._data.layout import Alpha, Layout, check_alpha
+from pyclamix._data.ordered.axis import CELLS, CUTS, given_axes
 from pyclamix._data.printing import SHOWN, outline, title
 from pyclamix._data.selection import UnitName, chosen_rows, chosen_variables, rows_called
 from pyclamix._data.symobject import CHANGE_THE_DATA, SymObject
 from pyclamix._data.weights import reweighted
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.checks import check_choice
-from pyclamix._utils.errors import warn
+from pyclamix._utils.errors import InputError, warn
 from pyclamix._utils.wording import listing, plain
 
 
@@ -67,6 +71,11 @@ class SymData(Arrays):
     def categories(self) -> dict[str, list[str]]:
         """Each variable's category names."""
         return {variable: list(names) for variable, names, _ in self._layout}
+
+    @property
+    def edges(self) -> dict[str, list[float]]:
+        """The classes' edges, by variable: those that were given, and in leaders those used."""
+        return {variable: list(axis.edges) for variable, axis in axes_of(self).items()}
 
     @property
     def SOs(self) -> SymObjects:
@@ -136,8 +145,9 @@ class SymData(Arrays):
         units: Any = None,
         variables: Any = None,
         categories: Mapping[Any, Any] | None = None,
+        edges: Any = None,
     ) -> SymData:
-        """A copy with other weights or names, which are checked. The arguments use the old names.
+        """A copy with other weights, names or edges. The arguments use the variables' old names.
 
         Args:
             alpha: The variables' weights, in order or by name.
@@ -145,12 +155,13 @@ class SymData(Arrays):
             units: The units' new names: all in order, or a mapping from some old ones.
             variables: The variables' new names, likewise.
             categories: By variable, the new names of its categories, likewise.
+            edges: The edges of ordered classes, as in `create_symData`.
 
         Returns:
             The copy.
 
         Raises:
-            InputError: If a weight is negative or missing, or names do not fit.
+            InputError: If a weight is negative or missing, or names or edges do not fit.
 
         Examples:
             >>> changed = ages.replace(alpha=[0, 0, 1], weights=1, units={"Chad": "Tchad"})
@@ -163,21 +174,28 @@ class SymData(Arrays):
         for variable, new in (categories or {}).items():
             v = old.position(variable)
             names[v] = tuple(map(str, new_names("categories", new, pd.Index(names[v]))))
+        if edges is not None:
+            data = data._with_edges(edges, Layout(old.variables, tuple(names)))
         variables = new_names("variables", variables, pd.Index(old.variables))
         layout = Layout(tuple(map(str, variables)), tuple(names))
-        rules = data._weight_rules and {
-            new: data._weight_rules[name]
-            for new, name in zip(layout.variables, old.variables, strict=True)
-        }
+        new_name = dict(zip(old.variables, layout.variables, strict=True))
         return replace(
             data,
             alpha=self.alpha if alpha is None else check_alpha(alpha, old),
             units=new_names("units", units, self.units),
             coding=self.coding if layout == old else None,  # it names the records' own values
             _layout=layout,
-            _weight_rules=rules,
+            _weight_rules=_renamed(data._weight_rules, new_name),
+            _axes=_renamed(data._axes, new_name),
             _rows_in_r=self._rows_in_r if units is None else 0,
         )
+
+    def _with_edges(self, edges: Any, layout: Layout) -> SymData:
+        axes = given_axes(edges, layout)
+        if any(layout.variables[v] in axes for v in quantiles_of(self)):
+            reason = "cannot be replaced: these leaders keep their mean quantile functions"
+            raise InputError(reason, parameter="edges")
+        return with_axes(self, axes)
 
     def to_frames(self, what: str = "values") -> dict[str, pd.DataFrame]:
         """The numbers as tables.
@@ -185,18 +203,22 @@ class SymData(Arrays):
         Args:
             what: "values" as they are clustered, "weights", or the "counts" that they were made
                 from. A leader's counts are its units' distributions, pooled by their weights.
+                Leaders that were found under "wasserstein" also have their mean "quantiles":
+                a column for each of 64 ranges of probability, named by its middle.
 
         Returns:
             A DataFrame per variable, with a row per unit and a column per category.
 
         Raises:
-            InputError: If `what` is none of the three.
+            InputError: If `what` is none of these, or the data has no quantiles.
 
         Examples:
             >>> ages.to_frames("counts")["2020"].shape
             (175, 18)
         """
-        check_choice("what", what, ("values", "weights", "counts"))
+        check_choice("what", what, ("values", "weights", "counts", "quantiles"))
+        if what == "quantiles":
+            return self._quantile_frames()
         if what == "counts":
             table = counts_of(self)
             self._warn_unless_counts(table)
@@ -205,6 +227,17 @@ class SymData(Arrays):
         return {
             variable: pd.DataFrame(table[:, columns].copy(), self.units.view(), list(names))
             for variable, names, columns in self._layout
+        }
+
+    def _quantile_frames(self) -> dict[str, pd.DataFrame]:
+        if not (tables := quantiles_of(self)):
+            raise InputError(
+                "only the leaders that cluster or leaderSO find under 'wasserstein' have quantiles"
+            )
+        middles = pd.Index((CUTS[:-1] + CUTS[1:]) / 2, name="probability")
+        return {
+            self.variables[v]: pd.DataFrame(table[:, :CELLS].copy(), self.units.view(), middles)
+            for v, table in tables.items()
         }
 
     def _warn_unless_counts(self, table: Floats) -> None:
@@ -229,6 +262,12 @@ class SymData(Arrays):
         table = pd.concat(frames, axis=1).to_html(max_cols=24, float_format="{:.4g}".format)
         rest = f"<p>and {len(self) - SHOWN:,} more units</p>" if len(self) > SHOWN else ""
         return f"<div><p><b>{escape(title(self, len(self)))}</b></p>{table}{rest}</div>"
+
+
+def _renamed(by_variable: Mapping[str, Any] | None, new_name: Mapping[str, str]) -> Any:
+    if not by_variable:
+        return None
+    return {new: by_variable[old] for old, new in new_name.items() if old in by_variable}
 
 
 class SymObjects(Sequence[SymObject]):

@@ -8,7 +8,9 @@ from numbers import Real
 from typing import Any
 
 from pyclamix._criterion.dissimilarity import Type, resolve
+from pyclamix._criterion.scales import advise_on_scales, with_alpha
 from pyclamix._data.interface import check_data, in_memory
+from pyclamix._data.layout import Alpha
 from pyclamix._data.partitioned import AnyData
 from pyclamix._io.neighbours.connect import graph_for
 from pyclamix._methods import paper
@@ -40,6 +42,7 @@ def cluster(
     min_units: int | None = None,
     min_weight: float | Mapping[str, float] | None = None,
     compactness: float = 0.0,
+    alpha: Alpha | str = None,
 ) -> ClusterResult:
     """Cluster the units from end to end.
 
@@ -50,7 +53,8 @@ def cluster(
         maxL: Method "paper": the number of leaders, or as many as there are distinct units if
             those are fewer. With None, or with at most 5 units per leader, the tree is built on
             the units.
-        type: "d1", "d1w" or "d2" to "d6", or one of them per variable, by name.
+        type: "d1", "d1w", "d2" to "d6", "cramer", "wasserstein" or "chi2", or one of them per
+            variable, by name.
         n_init: Method "paper": the number of leaders runs.
         random_state: As in `leaderSO`.
         rules: "paper", or "clamix" for R's partition and tree.
@@ -69,6 +73,8 @@ def cluster(
         compactness: With `neighbours` and "best": the search minimises the unexplained share of
             the inertia plus this times the share of the pairs that lie across a border. With 0
             regions can be thin and winding; try 0.25 to 1.
+        alpha: The variables' weights, in place of the data's. "balanced" gives each the same total
+            inertia, except those whose alpha is 0. `result.leaders.alpha` has the numbers.
 
     Returns:
         The clusters, with their tree and descriptions.
@@ -88,6 +94,8 @@ def cluster(
         (True, True)
     """
     data = check_data(data)
+    if alpha is not None:
+        data = with_alpha(data, alpha, type)
     dissimilarity = resolve(data, type, rules)
     k = None if k is None else check_count("k", k, 1, len(data))
     settings = check_settings(method, maxL, n_init, max_iter, effort)
@@ -96,6 +104,7 @@ def cluster(
         raise InputError((reason, Argument("rules", rules)), parameter="method")
     if neighbours is None or method != "best":
         _refuse_demands(min_units, min_weight, compactness)
+    advise_on_scales(data, dissimilarity)
 
     if neighbours is not None:
         data = in_memory(data, "clustering with neighbours")

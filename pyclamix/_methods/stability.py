@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.block import blocks_of, count_distinct
-from pyclamix._criterion.dissimilarity import Dissimilarity, resolve
+from pyclamix._criterion.dissimilarity import resolve
 from pyclamix._criterion.groups import cluster_names
 from pyclamix._data.arrays import take, weightless
 from pyclamix._data.interface import gathered, in_memory, noting_rows, public_labels
@@ -43,6 +43,7 @@ def stability(
     several times counts once, and a cluster of which no unit was drawn has the similarity 0.
     Units without weight are never drawn. For `by_unit`, the units that were not drawn are
     predicted, and each new cluster stands for the original one that it is most similar to.
+    Each resample has the result's alpha and edges, but under "chi2" its own overall shares.
 
     Args:
         data: The units that were clustered, in memory.
@@ -70,7 +71,6 @@ def stability(
         )
     data = gathered(given)
     n_resamples = check_count("n_resamples", n_resamples)
-    dissimilarity = resolve(data, result.type, result.rules)
     labels = public_labels(data, codes)
     n = len(data)
     k = result.k
@@ -82,7 +82,7 @@ def stability(
     with progress("stability", n_resamples, "resample") as show:
         for done, bits in enumerate(resamples, start=1):
             drawn = np.unpackbits(bits, count=n).astype(bool)
-            again = _clustered_again(data, drawn, result, dissimilarity, stream)
+            again = _clustered_again(data, drawn, result, stream)
             similarity = _jaccard(labels[drawn], again[drawn], k)
             jaccard.append(similarity.max(axis=1))
             stands_for = similarity.argmax(axis=0)  # by new cluster, the most similar old one
@@ -105,15 +105,10 @@ def _jaccard(old: Ints, new: Ints, k: int) -> Floats:
     return shared / np.maximum(either, 1)
 
 
-def _clustered_again(
-    data: SymData,
-    drawn: Flags,
-    result: ClusterResult,
-    dissimilarity: Dissimilarity,
-    stream: RStream,
-) -> Ints:
+def _clustered_again(data: SymData, drawn: Flags, result: ClusterResult, stream: RStream) -> Ints:
     """All units' clusters, from 0, when only the drawn ones are clustered."""
     sample = take(data, drawn)
+    dissimilarity = resolve(sample, result.type, result.rules)
     labels = np.zeros(len(data), np.int64)
     settings = details_of(result).settings or _evident_settings(result)
     # A result of "best" may be a cut of the tree on the clusters that were searched for.

@@ -274,7 +274,8 @@ class ClusterResult:
             new_data: A SymData, tables by variable name, or records if the fitted data came
                 from `aggregate`. Partitioned data gives `PartitionedLabels`. Names are matched by
                 name, and arrays by position. The units get the fitted type and, where `weights=`
-                followed a rule, the fitted weights; where it did not, this warns.
+                followed a rule, the fitted weights; where it did not, this warns. The edges of
+                ordered classes, and the overall shares of "chi2", are the fitted ones.
 
         Returns:
             A Series by unit.
@@ -302,7 +303,7 @@ class ClusterResult:
         else:
             rules = "paper"  # where the leaves are distributions, both rules find the unit itself
         data = new_units.like_fitted(new_data, leaders, raw=rules == "clamix")
-        leaves = Targets(leaders, resolve(data, self.type, rules)).nearest(data)
+        leaves = Targets(leaders, resolve(data, self.type, rules, leaders)).nearest(data)
         return to_user(leaves, self._cluster_of_leaf, data, named=True)
 
     def profiles(self, supplementary: Any = None) -> pd.DataFrame:
@@ -387,7 +388,7 @@ def cut_at(result: ClusterResult, data: AnyData, k: int | None) -> ClusterResult
     table = candidate_cuts(result.tree, leaves, count_weighted(data), result._dissimilarity)
     result = replace(result, cuts=table)
     if k is None:
-        k = highest_jump(table, leaves)
+        k = highest_jump(table, leaves, result._dissimilarity)
         result = with_details(result, chosen=k)
     return result.cut(k)
 

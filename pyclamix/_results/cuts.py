@@ -54,10 +54,10 @@ def _cut_table(
     return pd.DataFrame(table, index=pd.Index(ks, name="k"))
 
 
-def highest_jump(cuts: pd.DataFrame, leaves: Groups) -> int:
+def highest_jump(cuts: pd.DataFrame, leaves: Groups, dissimilarity: Dissimilarity) -> int:
     """The paper's choice: the highest jump apart from two clusters."""
     # A cut through a merge of height 0 would part equal units.
-    possible = cuts["height"] > 1e-24 * leaves.leaders.weights.sum()
+    possible = cuts["height"] > dissimilarity.rounding * leaves.leaders.weights.sum()
     jumps = cuts["jump"][possible].drop(2, errors="ignore")
     return int(jumps.fillna(-np.inf).idxmax()) if len(jumps) else 2
 

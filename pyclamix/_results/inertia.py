@@ -10,6 +10,7 @@ import pandas as pd
 from pyclamix._criterion.dissimilarity import Dissimilarity, Type, resolve
 from pyclamix._criterion.groups import Groups
 from pyclamix._criterion.labels import from_user
+from pyclamix._criterion.scales import advise_on_axes
 from pyclamix._data.interface import check_data
 from pyclamix._data.partitioned import AnyData
 
@@ -71,6 +72,7 @@ def inertia(data: AnyData, labels: Any, type: Type = "d1") -> Inertia:
     """
     data = check_data(data)
     dissimilarity = resolve(data, type, "paper")
+    advise_on_axes(dissimilarity)
     groups = Groups.of(data, *from_user("labels", labels, data), dissimilarity)
     return inertia_of(groups, dissimilarity)
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from pyclamix._criterion.block import Block
 from pyclamix._criterion.nearest import Targets
-from pyclamix._data.arrays import weight_of
 from pyclamix._data.symdata import SymData
 from pyclamix._results.clusters import ClusterResult
 from pyclamix._utils.arrays import Floats, Ints
@@ -31,8 +30,9 @@ def margins_of(units: SymData, labels: np.ndarray, result: ClusterResult) -> Mar
 
     def per_weight(data: SymData) -> Floats:
         table = np.full((len(leaders), len(data)), np.inf)
-        table[targets.numbers] = targets.distances(Block(data, 0, dissimilarity.on(data)))
-        return table / weight_of(data)
+        block = Block(data, 0, dissimilarity.on(data))
+        table[targets.numbers] = targets.distances(block)
+        return table / (block.units.w @ leaders.alpha)
 
     with np.errstate(all="ignore"):
         to_leaders = per_weight(units)  # (k, units)

@@ -63,3 +63,12 @@ def step_sizes(merge: Ints) -> list[int]:
     for pair in merge.tolist():
         sizes.append(sum(1 if node < 0 else sizes[node - 1] for node in pair))
     return sizes
+
+
+def step_sums(merge: Ints, by_leaf: Floats) -> Floats:
+    """For each step, the sum of the entries of the leaves under it."""
+    n = len(by_leaf)
+    sums = np.concatenate([by_leaf, by_leaf[1:]])
+    for node, (one, other) in enumerate(children_of(merge).tolist(), start=n):
+        sums[node] = sums[one] + sums[other]
+    return sums[n:]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyclamix._criterion.coordinates import NEGLIGIBLE
 from pyclamix._criterion.dissimilarity import TYPES, Dissimilarity
 from pyclamix._data.arrays import POSITIVE, P, W, weight_of
-from pyclamix._data.counts import cell_weights
 from pyclamix._data.symdata import SymData
 from pyclamix._kernels.formulas import ratio
 from pyclamix._utils.arrays import Flags, Floats
@@ -17,7 +17,9 @@ from pyclamix._utils.arrays import Flags, Floats
 class Space(NamedTuple):
     """δ = (x - t)² / (x^a t^b), with the mean share in place of x and t in the divisor.
 
-    That is exact under d1. Under d3 it is the chi-square metric of correspondence analysis.
+    That is exact under d1, and under the types that are d1 on transformed values, whose
+    coordinates then take the place of the shares. Under d3 it is the chi-square metric of
+    correspondence analysis.
     """
 
     dissimilarity: Dissimilarity
@@ -28,13 +30,12 @@ class Space(NamedTuple):
     @staticmethod
     def of(leaders: SymData, dissimilarity: Dissimilarity) -> Space:
         """From the leaders of any partition of the units, under the paper's rules."""
-        assert leaders.sums is not None
         layout = dissimilarity.layout
-        sums = leaders.sums.sum(axis=0)
+        sums = dissimilarity.sums_of(leaders).sum(axis=0)
         _, a, b = layout.spread(np.array([TYPES[name] for name in dissimilarity.types]).T)
         # A point has one weight, so a variable of more weight than the others is stretched.
         total_weight = weight_of(leaders).sum()
-        importance = layout.spread(leaders.alpha) * sums[W] / total_weight
+        importance = layout.spread(dissimilarity.metric.alpha) * sums[W] / total_weight
         with np.errstate(all="ignore"):
             centre = ratio(sums[P], np.where(a > 0, sums[POSITIVE], sums[W]))
             scale = np.sqrt(ratio(importance, centre ** (a + b)))
@@ -42,9 +43,23 @@ class Space(NamedTuple):
 
     def points(self, units: SymData) -> Floats:
         """(n, K). In a category where a unit does not count, it lies at the mean."""
-        shares = self.dissimilarity.on(units).units(units).x
-        counts = (cell_weights(units) > 0) & ~(self.skips_zeros & (shares == 0))
-        return np.where(counts, shares - self.centre, 0.0) * self.scale
+        x, w, cell_w, _ = self.dissimilarity.on(units).units(units)
+        weights = cell_w if len(cell_w) else self.dissimilarity.layout.spread(w)
+        counts = (weights > 0) & ~(self.skips_zeros & (x == 0))
+        return np.where(counts, x - self.centre, 0.0) * self.scale
+
+    def shifts(self, units: SymData, changes: Floats) -> Floats:
+        """How far the points move if the units' shares change by so much."""
+        transform = self.dissimilarity.transform
+        if transform is None:
+            return changes * self.scale
+        before = self.dissimilarity.on_shares.on(units).units(units)
+        after = before._replace(x=np.abs(before.x + changes))  # a distribution function never falls
+        return (transform.units(after, {}).x - transform.units(before, {}).x) * self.scale
+
+    def lacking(self, units: SymData) -> Flags:
+        """(n, m): where a unit has no weight, or none but that of missing values."""
+        return self.dissimilarity.on(units).units(units).w <= NEGLIGIBLE * units.weights
 
     def inertias(self, units: SymData) -> Floats:
         """(n,) each unit's weight times its squared distance from the centre."""

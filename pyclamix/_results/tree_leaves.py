@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyclamix._criterion.dissimilarity import resolve
+from pyclamix._criterion.dissimilarity import resolve, types_of
+from pyclamix._criterion.transform import TRANSFORMED
 from pyclamix._data.arrays import take
 from pyclamix._data.interface import layout_of
 from pyclamix._data.objects import stack
@@ -55,7 +56,9 @@ def _may_lead_to(units: SymData, tree: Any) -> bool:
         return False
     if not _shows_values(tree):
         return True
-    types = list(tree.type.values()) if isinstance(tree.type, dict) else tree.type
+    given = list(tree.type.values()) if isinstance(tree.type, dict) else tree.type
+    # Under the transformed types, a tree's leaders are pooled shares, as under d1.
+    types = ["d1" if name in TRANSFORMED else name for name in types_of(units, given)]
     own = resolve(units, types, tree.rules).units(units).x
     pairs = np.vstack([own, leaders.values])[children]
     below = leaders.values < pairs.min(axis=1) * (1 - 1e-9)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from pyclamix._criterion.dissimilarity import resolve
 from pyclamix._criterion.groups import Groups
 from pyclamix._criterion.labels import from_user
 from pyclamix._data.conform import conformed
@@ -25,7 +24,7 @@ def own_data(data: AnyData, result: ClusterResult) -> tuple[AnyData, Shards[Labe
         raise TypeError(f"expected the result of cluster(), not {type(result).__name__}")
     data = mapped(check_data(data), conformed, result.leaders, "the data")
     codes, names = from_user("result", result.labels, data)
-    groups = Groups.of(data, codes, names, resolve(data, result.type, result.rules))
+    groups = Groups.of(data, codes, names, result._dissimilarity)
     inertia = result.inertia
     same_errors = np.isclose(groups.errors.sum(), inertia.within, 1e-6, 1e-12 * inertia.total)
     if not (same_errors and np.allclose(groups.leaders.values, result.leaders.values, 1e-6, 1e-12)):

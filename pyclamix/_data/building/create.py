@@ -6,10 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from pyclamix._data.arrays import with_axes
 from pyclamix._data.building.empty_units import settle_empty
 from pyclamix._data.building.from_tables import build, is_dask, named_tables
 from pyclamix._data.counts import DATA_TYPES
+from pyclamix._data.interface import layout_of, mapped
 from pyclamix._data.layout import Alpha, numbered
+from pyclamix._data.ordered.axis import given_axes
+from pyclamix._data.partitioned import AnyData
 from pyclamix._data.symdata import SymData
 from pyclamix._utils.checks import check_choice
 
@@ -21,6 +25,7 @@ def create_symData(
     *,
     weights: Any = None,
     drop_empty: bool = False,
+    edges: Any = None,
 ) -> SymData:
     """Describe units by distributions, given one table of counts per variable.
 
@@ -37,6 +42,9 @@ def create_symData(
             per unit and category. The last needs `rules="paper"` later on. A unit without
             any weight shapes no cluster, and joins the nearest.
         drop_empty: Leave out units without any count, with a warning, instead of refusing them.
+        edges: For the dissimilarities "cramer" and "wasserstein": the edges of the classes, by
+            variable or the same for all. There is one more than there are categories, not
+            counting those of missing values. By default they are read from names such as "5-9".
 
     Returns:
         A SymData.
@@ -55,13 +63,18 @@ def create_symData(
     """
     check_choice("type", type, DATA_TYPES)
     tables = named_tables(datalist)
+    data: AnyData
     if any(map(is_dask, tables.values())):
         from pyclamix._data.building.dask_tables import from_dask_tables
 
-        return from_dask_tables(tables, type, alpha, weights, drop_empty)  # type: ignore[return-value]
-    data, empty = build(tables, type, alpha, weights)
-    if not isinstance(datalist, Mapping):
-        # The same names again, but marked as standing for positions.
-        layout = replace(data._layout, variables=numbered("V", len(tables)))
-        data = replace(data, _layout=layout)
-    return settle_empty(data, empty, drop_empty)
+        data = from_dask_tables(tables, type, alpha, weights, drop_empty)
+    else:
+        data, empty = build(tables, type, alpha, weights)
+        if not isinstance(datalist, Mapping):
+            # The same names again, but marked as standing for positions.
+            layout = replace(data._layout, variables=numbered("V", len(tables)))
+            data = replace(data, _layout=layout)
+        data = settle_empty(data, empty, drop_empty)
+    if edges is not None:
+        data = mapped(data, with_axes, given_axes(edges, layout_of(data)))
+    return data  # type: ignore[return-value]

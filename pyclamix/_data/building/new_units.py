@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -55,7 +56,16 @@ def like_fitted(new: Any, leaders: SymData, raw: bool) -> AnyData:
             "get other clusters",
             remedy=("pass a SymData that was built with ", Argument("weights")),
         )
+    _warn_of_other_edges(given, leaders)
     return mapped(data, _like, leaders, raw)
+
+
+def _warn_of_other_edges(new: SymData, fitted: SymData) -> None:
+    for variable, edges in fitted.edges.items():
+        # An open class may have been closed in the fit, so infinite edges are not compared.
+        if not set(filter(math.isfinite, new.edges.get(variable, []))) <= set(edges):
+            reason = "the new data has other edges than the fitted, which are used instead"
+            warn(reason, place=f"variable {variable!r}")
 
 
 def _like(data: SymData, fitted: SymData, raw: bool) -> SymData:

@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data import coding
-from pyclamix._data.arrays import WeightRule
+from pyclamix._data.arrays import WeightRule, axes_of, with_axes
 from pyclamix._data.building.encoding import Encoding
 from pyclamix._data.counts import DATA_TYPES, to_counts
 from pyclamix._data.interface import are_leaders, layout_of
 from pyclamix._data.layout import Layout, Numbered, check_alpha, numbered
 from pyclamix._data.objects import check_values, renamed, stack
+from pyclamix._data.ordered.axis import Axis
 from pyclamix._data.symdata import SymData
 from pyclamix._data.symobject import SymObject
 from pyclamix._io.rformat.values import (
@@ -88,6 +89,30 @@ def _read_rules(value: RValue) -> dict[str, WeightRule]:
     return {name: WeightRule(rule[0], tuple(rule[1]), rule[2]) for name, rule in rules}
 
 
+def _write_axes(data: SymData) -> RValue | None:
+    """With the names of the categories, which tell later whether R has changed those."""
+    axes = {
+        variable: axis._asdict() | {"names": data.categories[variable]}
+        for variable, axis in axes_of(data).items()
+    }
+    return strings(json.dumps(axes)) if axes else None
+
+
+def _with_stored_axes(data: SymData, value: RValue) -> SymData:
+    axes = {}
+    for variable, stored in json.loads(value.data[0]).items():
+        if data.categories.get(variable) == stored["names"]:
+            axes[variable] = Axis(tuple(stored["edges"]), tuple(stored["categories"]))
+        else:
+            warn(f"variable {variable!r} was changed in R, so its stored edges were dropped")
+    return with_axes(data, axes)
+
+
+def version_of(data: SymData) -> int:
+    """The lowest format that holds the data whole."""
+    return 3 if axes_of(data) else 1
+
+
 class _Extra(NamedTuple):
     """How a field of SymData is stored. Most are arrays."""
 
@@ -106,6 +131,7 @@ _OF_THESE_UNITS = {
     "totals": _Extra("_totals"),
     "pooled": _Extra("_pooled"),
     "weight_rules": _Extra("_weight_rules", _read_rules, lambda rules: strings(json.dumps(rules))),
+    "quantiles": _Extra("_quantiles"),
     "former_type": _Extra("_former_type", lambda value: value.data[0], strings),
 }
 
@@ -139,7 +165,8 @@ def read_data(value: RValue, *, of_clusters: bool = False, made_in_r: bool = Fal
     if "coding" in stored and "slots" in extras:
         stored["coding"] = coding.with_slots(stored["coding"], extras["slots"].data[0])
     stored.setdefault("_totals", _evident_totals(data))
-    return _with_unnamed(replace(data, **stored), extras.get("unnamed"))
+    data = _with_unnamed(replace(data, **stored), extras.get("unnamed"))
+    return _with_stored_axes(data, extras["axes"]) if "axes" in extras else data
 
 
 def _labels(vector: Any) -> Sequence[str]:
@@ -220,6 +247,8 @@ def write_data(data: SymData) -> RValue:
     flagged = are_leaders(data) and not _named_as_leaders(data)
     return with_extras(
         named_list(fields, "symData"),
+        version_of(data),
+        axes=_write_axes(data),
         units=index_extra(data.units),
         of_clusters=integers(1, "logical") if flagged else None,
         unnamed=integers(unnamed, "logical") if any(unnamed) else None,

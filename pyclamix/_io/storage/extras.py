@@ -5,7 +5,7 @@ from __future__ import annotations
 from pyclamix._io.rformat.values import NULL, RValue, integers, named_list
 from pyclamix._utils.errors import InputError
 
-FORMAT_VERSION = 2  # the latest that is read
+FORMAT_VERSION = 3  # the latest that is read
 
 
 class Unreadable(Exception):

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.groups import Groups
+from pyclamix._criterion.transform import TRANSFORMED
 from pyclamix._data.arrays import take
 from pyclamix._data.interface import layout_of
 from pyclamix._data.layout import numbered
@@ -30,7 +31,7 @@ from pyclamix._io.rformat.values import (
 )
 from pyclamix._io.rformat.writer import is_writable
 from pyclamix._io.storage import plain
-from pyclamix._io.storage.data import read_data, read_units, write_data, write_units
+from pyclamix._io.storage.data import read_data, read_units, version_of, write_data, write_units
 from pyclamix._io.storage.extras import extras_of, own_object, with_extras
 from pyclamix._results.clusters import ClusterResult, details_of
 from pyclamix._results.details import Best, Details, Restart, Settings
@@ -107,6 +108,14 @@ def _write_tables(result: Any, names: tuple[str, ...]) -> dict[str, RValue]:
     return {name: plain.write_frame(getattr(result, name)) for name in names}
 
 
+def _version(type: str | dict[str, str] | None, leaders: SymData | None) -> int:
+    """The lowest format that knows a result's dissimilarity, and holds its leaders."""
+    types = type.values() if isinstance(type, dict) else [type]
+    if not set(types).isdisjoint(TRANSFORMED):
+        return 3
+    return 1 if leaders is None else version_of(leaders)
+
+
 def read_fit(value: RValue) -> LeadersResult:
     fields, extras = value.fields, extras_of(value)
     criteria = _read_field(extras, "criteria", _floats)
@@ -130,7 +139,7 @@ def write_fit(fit: LeadersResult) -> RValue:
         "p": doubles(fit.p),
     }
     extras = _write_optional(fit, "converged", "n_iter", "criteria", "agreement", "type", "rules")
-    return with_extras(named_list(fields), **extras)
+    return with_extras(named_list(fields), _version(fit.type, fit.leaders_symData), **extras)
 
 
 def _read_call(value: RValue) -> str:
@@ -145,7 +154,7 @@ def _has_template(data: SymData) -> bool:
     """Whether a tree's leaders have more to them than R's list of symObjects says."""
     named = any(names != numbered("", len(names)) for names in layout_of(data).categories)
     equal_alpha = (data.alpha == 1 / len(data.alpha)).all()
-    return named or data.type != "gDist" or not equal_alpha or data.coding is not None
+    return named or data.type != "gDist" or not equal_alpha or bool(data.coding or data.edges)
 
 
 def _read_nodes(value: RValue, template: RValue | None) -> SymData:
@@ -195,12 +204,15 @@ def write_tree(tree: Tree) -> RValue:
     if isinstance(tree.call, _Call):
         fields["call"] = tree.call.value
         del extras["call"]
-    if tree.leaders is not None:
-        leaders = stack(tree.leaders)
+    leaders = None if tree.leaders is None else stack(tree.leaders)
+    if leaders is not None:
         fields["leaders"] = write_units(leaders)
         if _has_template(leaders):
             extras["template"] = write_data(take(leaders, slice(1)))
-    return with_extras(named_list(fields, "hclust"), units=plain.index_extra(units), **extras)
+    value = named_list(fields, "hclust")
+    return with_extras(
+        value, _version(tree.type, leaders), units=plain.index_extra(units), **extras
+    )
 
 
 def _read_leaves(extras: dict[str, RValue]) -> tuple[Groups, pd.Series]:
@@ -310,7 +322,8 @@ def write_clusters(result: ClusterResult) -> RValue:
         extras["method"] = strings(result.method)
     extras |= _write_details(details)
     in_format_1 = result.method == "paper" and not result.connected
-    return with_extras(named_list(fields, CLUSTERS_CLASS), 1 if in_format_1 else 2, **extras)
+    version = max(1 if in_format_1 else 2, _version(result.type, result.leaders))
+    return with_extras(named_list(fields, CLUSTERS_CLASS), version, **extras)
 
 
 def _write_details(details: Details) -> dict[str, RValue]:

@@ -117,7 +117,7 @@ def _new_search(clusters: Clusters, dissimilarity: Dissimilarity) -> Search:
 
 def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
     """The n - 1 merges of the tree, in their order."""
-    limits.check_tree(*data.values.shape)
+    limits.check_tree(len(data), int(dissimilarity.layout.start[-1]))
     no_weight = weightless(data)
     if dissimilarity.clamix or not no_weight.any() or no_weight.all():
         return _merge(data, dissimilarity)
@@ -165,8 +165,8 @@ def example_call(rules: str) -> Call:
 
 
 def _merge(data: SymData, dissimilarity: Dissimilarity) -> Merges:
-    n, width = data.values.shape
     units = dissimilarity.units(data)
+    n, width = units.x.shape
     clusters, search, merges = _prepare(units, dissimilarity)
 
     def work(action: int, begin: int = 0, end: int = 0) -> None:
@@ -188,7 +188,8 @@ def _merge(data: SymData, dissimilarity: Dissimilarity) -> Merges:
 
 def pairwise(data: SymData, dissimilarity: Dissimilarity) -> Floats:
     """(n, n): D between all units."""
-    n, width = data.values.shape
+    n = len(data)
+    width = int(dissimilarity.layout.start[-1])
     limits.check_matrix(n, width)
     clusters = singletons(dissimilarity.units(data), dissimilarity)
     out = np.zeros((n, n))

@@ -16,7 +16,8 @@ _SLICE = 5e6  # categories compared in one call of the kernel: some hundredths o
 
 
 def merge_neighbours(data: SymData, dissimilarity: Dissimilarity, graph: Graph) -> Merges:
-    (n, width) = data.values.shape
+    n = len(data)
+    width = int(dissimilarity.layout.start[-1])
     pairs = graph.pairs
     needed = 56 * n * width + 80 * len(pairs)
     limits.check_memory(needed, f"a tree of {n:,} units", "use fewer units or categories")
@@ -26,7 +27,7 @@ def merge_neighbours(data: SymData, dissimilarity: Dissimilarity, graph: Graph) 
         tied = np.flatnonzero(no_weight[pairs].any(axis=1))
         gaps = (units.x[pairs[tied, 0]] - units.x[pairs[tied, 1]]) ** 2
         distance = np.zeros(len(pairs))
-        distance[tied] = gaps @ dissimilarity.layout.spread(data.alpha)
+        distance[tied] = gaps @ dissimilarity.layout.spread(dissimilarity.metric.alpha)
         pairs = pairs[np.argsort(distance, kind="stable")]
     clusters = singletons(units, dissimilarity)
     edges = Edges(

@@ -98,14 +98,14 @@ def sampling_of(
         if without == "noise":
             finding = "noise but for outliers"
             p_value = p_without
-    has_inertia = total > 1e-24 * weight  # more than rounding gives to equal units
+    has_inertia = total > dissimilarity.rounding * weight
     return Sampling(finding, float(simulated / total) if has_inertia else None, p_value)
 
 
-def _complete(units: SymData, points: Floats) -> Flags:
+def _complete(units: SymData, points: Floats, space: Space) -> Flags:
     """Which units have nearly all that matters. The others are put at the mean, often in a gap."""
-    by_variable = layout_of(units).totals((points**2).sum(axis=0))
-    return np.asarray((units.weights == 0) @ by_variable <= 0.1 * by_variable.sum())
+    by_variable = space.dissimilarity.layout.totals((points**2).sum(axis=0))
+    return np.asarray(space.lacking(units) @ by_variable <= 0.1 * by_variable.sum())
 
 
 def _share_borders(coarse: Ints, fine: Ints) -> bool:
@@ -122,11 +122,12 @@ def find_gaps(
     wanted = sample.size_for(data, cells=10**6, least=2000, most=20_000)
     drawn = sample.draw(data, list(partitions.values()), Odds.even(wanted, all_sizes[0]))
     points = space.points(drawn.units)
-    steps = layout_of(data).spread(cases.steps_of(drawn.units)) * space.scale
+    steps = layout_of(data).spread(cases.steps_of(drawn.units))
     # A fixed seed, so that the verdict follows from the data and the clusters alone.
-    blur = _BLUR * steps * np.random.default_rng(0).standard_normal(points.shape)
+    normal = np.random.default_rng(0).standard_normal(steps.shape)
+    blur = space.shifts(drawn.units, _BLUR * steps * normal)
     blur_share = float((blur**2).sum() / ((points**2).sum() or 1.0))
-    rows = _complete(drawn.units, points)
+    rows = _complete(drawn.units, points, space)
     points, blur = points[rows], blur[rows]
 
     found = []

@@ -107,7 +107,7 @@ def simulated_inertia(sample: Sample, tables: list[Table], dissimilarity: Dissim
     """The data's mean inertia if its units were drawn from the pooled cases, with their totals."""
     generator = np.random.default_rng(0)
     units = sample.units
-    layout = dissimilarity.layout
+    layout = layout_of(units)
     copies = ceil_div(SIMULATED_CELLS, units.values.size)
     rows = np.tile(np.arange(len(units)), copies)
     totals = np.rint(layout.totals(counts_of(units)) * (units.weights > 0))[rows]
