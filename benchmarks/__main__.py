@@ -9,6 +9,7 @@ from importlib import metadata
 import pyclamix as cx
 from benchmarks import (
     commands,
+    distances,
     ourselves,
     partitioned,
     peers,
@@ -25,6 +26,8 @@ BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in [
         *(search.optima, search.k_means, search.large),
+        *(distances.hcpc, distances.wh_kmeans),
+        *(distances.transformed_time, distances.quantile_cells),
         *(peers.households, peers.dense, peers.tree, peers.r),
         *(ourselves.types, ourselves.scale, ourselves.startup, ourselves.records, ourselves.starts),
         *(ourselves.growth, ourselves.fallback, commands.small_command, commands.large_command),
@@ -32,7 +35,7 @@ BENCHMARKS = {
         *(regions.regions, regions.grids),
         *(r_files.r_files, validator.validator),
         *(reading.files, reading.totals, totals.total_errors, totals.sure_errors),
-        *(verdicts.verdict_errors, verdicts.group_counts),
+        *(verdicts.verdict_errors, verdicts.transformed_errors, verdicts.group_counts),
         *(verdicts.noise_errors, verdicts.verdict_time),
     ]
 }

@@ -26,15 +26,19 @@ def _row(work: str, verdicts: Counter[str]) -> Row:
     return Row(work, "the truth", figures, f"{verdicts['groups'] / verdicts.total():.1%} groups")
 
 
-def verdict_errors() -> Iterator[Row]:
+def verdict_errors(types: tuple[str, ...] = structures.TYPES) -> Iterator[Row]:
     for kind, families in KINDS.items():
         of_kind = Counter[str]()
         for family in families:
             seeds = range(FIRST_SEED, FIRST_SEED + DRAWS)
-            verdicts = Counter(structures.judged(family, seed).structure for seed in seeds)
+            verdicts = Counter(structures.judged(family, seed, types).structure for seed in seeds)
             of_kind += verdicts
             yield _row(family.__name__.replace("_", " "), verdicts)
         yield _row(f"**{kind}**", of_kind)
+
+
+def transformed_errors() -> Iterator[Row]:
+    return verdict_errors(structures.TRANSFORMED)
 
 
 def group_counts() -> Iterator[Row]:

@@ -159,3 +159,41 @@ def clamix_endings(counts, start, count):
             weights = tuple(tuple(map(sum, t)) for t in leaders)
             endings.add((labels, values, weights, p, tuple(max(e, default=0) for e in errors)))
     return endings
+
+
+def _on_a_line(xs, ys, at):
+    """A function through these points, which jumps where they repeat an x. `at` avoids those."""
+    i = np.searchsorted(xs, at) - 1
+    return ys[i] + (ys[i + 1] - ys[i]) * (at - xs[i]) / (xs[i + 1] - xs[i])
+
+
+def squared_distance(type, one, other, edges=None, overall=None):
+    """Between two distributions, by its definition. Two Gauss points integrate a square."""
+    if type == "chi2":
+        return sum((a - b) ** 2 / p for a, b, p in zip(one, other, overall, strict=True) if p)
+    edges = np.asarray(edges, float)
+    curves = [(edges, np.cumsum([0, *shares])) for shares in (one, other)]
+    curves = [(xs, ys / ys[-1]) for xs, ys in curves]
+    if type == "wasserstein":
+        curves = [curve[::-1] for curve in curves]
+    knots = np.union1d(curves[0][0], curves[1][0])
+    lengths = np.diff(knots)
+    apart = lengths > 1e-14 * lengths.sum()  # by more than rounding
+    starts, lengths = knots[:-1][apart], lengths[apart]
+    points = starts + lengths * (0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(3))
+    gaps = _on_a_line(*curves[0], points) - _on_a_line(*curves[1], points)
+    return float((gaps**2 * lengths).sum() / 2)
+
+
+def transformed_criterion(type, counts, labels, edges=None, weights=None):
+    """Without leaders: in a Euclidean space, a cluster's error is Σ w·w'·d / W over its pairs."""
+    counts, labels = np.asarray(counts, float), np.asarray(labels)
+    w = counts.sum(axis=1) if weights is None else np.asarray(weights, float)
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-300)
+    overall = w @ shares / w.sum()
+    return sum(
+        w[i] * w[j] * squared_distance(type, shares[i], shares[j], edges, overall) / w[own].sum()
+        for label in np.unique(labels)
+        for own in [np.flatnonzero((labels == label) & (w > 0))]
+        for i, j in itertools.combinations(own, 2)
+    )

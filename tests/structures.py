@@ -7,6 +7,7 @@ import numpy as np
 import pyclamix as cx
 
 TYPES = ("d1", "d2", "d3")
+TRANSFORMED = ("cramer", "wasserstein", "chi2")
 
 
 def _units(rng):
@@ -221,10 +222,10 @@ GROUPS = [
 ]
 
 
-def judged(family, seed, **options):
+def judged(family, seed, types=TYPES, **options):
     """The result of a search over k on one draw. The seeds take the dissimilarities in turn."""
     data = family(np.random.default_rng(seed))
-    return cx.cluster(data, type=TYPES[seed % 3], method="best", random_state=seed, **options)
+    return cx.cluster(data, type=types[seed % 3], method="best", random_state=seed, **options)
 
 
 def groups_named(result):

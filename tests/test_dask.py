@@ -210,3 +210,19 @@ def test_faults_in_a_parquet_folder_are_named(records, tmp_path, capsys):
         options = ["--unit=home", "--variables=sex", f"--out={tmp_path / 'out'}", *extra]
         assert run(["cluster", str(tmp_path / "records"), *options]) == 2
         assert re.search(message, capsys.readouterr().err)
+
+
+@pytest.mark.filterwarnings("ignore:.*(open class|missing values)")
+@pytest.mark.parametrize("method", ["paper", "best"])
+def test_transformed_types_give_what_they_give_in_memory(scheduler, method):
+    tables = made_up.households(1500, 2)
+    tables["age"].columns = [*(f"{age}-{age + 9}" for age in range(0, 80, 10)), "80+", "NA"]
+    parts = {name: cut(table, 10, 700) for name, table in tables.items()}
+    type = {"sex": "cramer", "role": "chi2", "age": "wasserstein"}
+    options = {"type": type, "method": method, "alpha": "balanced", "random_state": 0}
+    datasets = [cx.create_symData(given, edges={"sex": [0, 1, 3]}) for given in (tables, parts)]
+    ours, theirs = (cx.cluster(data, 4, **options) for data in datasets)
+    assert datasets[1].edges == {"sex": [0, 1, 3]}
+    assert np.array_equal(theirs.labels, ours.labels)
+    assert theirs.inertia.within == pytest.approx(ours.inertia.within, rel=1e-9)
+    assert np.array_equal(theirs.predict(parts), ours.predict(tables))

@@ -149,9 +149,9 @@ def test_stored_evidence_still_opens():
 
 
 def test_a_later_format_is_refused(tmp_path):
-    later = with_extras(named_list({}), version=3)
+    later = with_extras(named_list({}), version=4)
     (tmp_path / "x.rds").write_bytes(serialize(named_list({"part": later})))
-    with pytest.raises(ValueError, match="x.rds: .*format version 3.*upgrade"):
+    with pytest.raises(ValueError, match="x.rds: .*format version 4.*upgrade"):
         r.read_rds(tmp_path / "x.rds")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._criterion.transform import TRANSFORMED, Transform
-from pyclamix._data.arrays import POSITIVE, P, Q, W, least_positive, quantiles_of
+from pyclamix._data.arrays import POSITIVE, P, Q, W, least_positive
 from pyclamix._data.counts import FREQUENCY_TYPES, normalise, row_totals
 from pyclamix._data.interface import are_leaders, layout_of, parts_of, template_of
 from pyclamix._data.layout import Layout
@@ -185,7 +185,7 @@ class Dissimilarity:
 
     def units(self, data: SymData) -> Units:
         if self.transform:
-            return self.transform.units(self.on_shares.units(data), quantiles_of(data))
+            return self.transform.units(data, self.on_shares.units)
         x = data.values
         cell_w = data.category_weights
         if self.clamix:

@@ -6,12 +6,12 @@ pooled shares, and remember their axes and, under "wasserstein", their mean quan
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from pyclamix._criterion.coordinates import Cramer, Ordered, Rescaled, Wasserstein, chi_square
-from pyclamix._data.arrays import P, W, with_axes, with_quantiles
+from pyclamix._data.arrays import P, W, quantiles_of, with_axes, with_quantiles
 from pyclamix._data.counts import weighted_by_category
 from pyclamix._data.interface import layout_of
 from pyclamix._data.layout import Layout, numbered
@@ -33,26 +33,27 @@ class Transform:
 
     def __init__(self, template: SymData, types: Sequence[str], overall: Floats) -> None:
         """`overall` has the (K,) shares of all those units together."""
+        self._template = template
+        self._own_units: Units | None = None
         self.source = layout_of(template)
         self.changed = [type in TRANSFORMED for type in types]
         self.warnings: list[DataWarning] = []  # for the public functions to give, once
         self.coordinates = [
-            self._fitted(template, v, type, overall[self.source.slices[v]])
-            for v, type in enumerate(types)
+            self._fitted(v, type, overall[self.source.slices[v]]) for v, type in enumerate(types)
         ]
         columns = tuple(numbered("", own.width) for own in self.coordinates)
         self.layout = Layout(self.source.variables, columns)
         self.scales = np.array([own.scale for own in self.coordinates])  # factors of alpha
 
-    def _fitted(self, template: SymData, v: int, type: str, overall: Floats) -> Coordinates:
+    def _fitted(self, v: int, type: str, overall: Floats) -> Coordinates:
         if type not in ORDERED:
             return chi_square(overall) if type == "chi2" else Rescaled(np.ones(len(overall)))
         variable = self.source.variables[v]
         place = f"variable {variable!r}"
-        if weighted_by_category(template)[v]:
+        if weighted_by_category(self._template)[v]:
             reason = f"{type!r} compares whole distributions, so it takes no weights by category"
             raise InputError(reason, place=place, remedy="give this variable one weight per unit")
-        axis, warnings = find_axis(template, variable)
+        axis, warnings = find_axis(self._template, variable)
         self.warnings += warnings
         missing = [at for at in np.flatnonzero(overall) if at not in axis.categories]
         if missing:
@@ -69,8 +70,16 @@ class Transform:
         """By variable: its coordinates, its categories' columns, and its own."""
         return zip(self.coordinates, self.source.slices, self.layout.slices, strict=True)
 
-    def units(self, plain: Units, quantiles: Mapping[int, Floats]) -> Units:
-        """From the units' shares. Leaders may bring their `quantiles`, which shares do not tell."""
+    def units(self, data: SymData, on_shares: Callable[[SymData], Units]) -> Units:
+        """Those that it was fitted to are transformed once, however many passes ask for them."""
+        if data is not self._template:
+            return self.applied(on_shares(data), quantiles_of(data))
+        if self._own_units is None:
+            self._own_units = self.applied(on_shares(data), quantiles_of(data))
+        return self._own_units
+
+    def applied(self, plain: Units, quantiles: Mapping[int, Floats]) -> Units:
+        """To the units' shares. Leaders may bring their `quantiles`, which shares do not tell."""
         x = np.empty((len(plain.x), self.layout.start[-1]))
         w = np.empty(plain.w.shape)
         cell_w = np.empty((len(plain.cell_w), x.shape[1]))

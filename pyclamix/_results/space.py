@@ -55,7 +55,7 @@ class Space(NamedTuple):
             return changes * self.scale
         before = self.dissimilarity.on_shares.on(units).units(units)
         after = before._replace(x=np.abs(before.x + changes))  # a distribution function never falls
-        return (transform.units(after, {}).x - transform.units(before, {}).x) * self.scale
+        return (transform.applied(after, {}).x - transform.applied(before, {}).x) * self.scale
 
     def lacking(self, units: SymData) -> Flags:
         """(n, m): where a unit has no weight, or none but that of missing values."""

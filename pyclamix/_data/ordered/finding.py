@@ -48,10 +48,16 @@ def _step(spans: Sequence[Span]) -> float:
     if all(span.is_single or math.isinf(span.high - span.low) for span in spans):
         distances = np.diff(sorted({span.low for span in spans if span.is_single}))
         return float(distances[0]) if _are_even(distances) else precision
-    gaps = [after.low - one.high for one, after in pairwise(spans) if one.holds_high]
+    gaps = [after.low - one.high for one, after in pairwise(spans) if _tell_the_step(one, after)]
     meeting = sum(_same(gap, 0) for gap in gaps)
     one_apart = sum(math.isclose(gap, precision, rel_tol=1e-6) for gap in gaps)
     return 0.0 if meeting > one_apart else precision
+
+
+def _tell_the_step(one: Span, after: Span) -> bool:
+    """Whether their gap shows it. "Under 5" and "over 9" meet "5-9" with any step."""
+    is_under = math.isinf(one.low) and not one.holds_high
+    return not (is_under or after.lacks_low)
 
 
 def _are_even(distances: Any) -> bool:
