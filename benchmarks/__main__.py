@@ -27,7 +27,7 @@ BENCHMARKS = {
     for benchmark in [
         *(search.optima, search.k_means, search.large),
         *(distances.hcpc, distances.wh_kmeans),
-        *(distances.transformed_time, distances.quantile_cells),
+        *(distances.transformed_time, distances.quantile_cells, distances.cell_warnings),
         *(peers.households, peers.dense, peers.tree, peers.r),
         *(ourselves.types, ourselves.scale, ourselves.startup, ourselves.records, ourselves.starts),
         *(ourselves.growth, ourselves.fallback, commands.small_command, commands.large_command),

@@ -5,6 +5,7 @@ The data is looked for in PYCLAMIX_DATA, and a peer that R lacks is passed over.
 
 import os
 import subprocess
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -143,3 +144,21 @@ def quantile_cells() -> Iterator[Row]:
         yield Row(
             f"wasserstein, {name}", "the exact criterion", figures, f"{max(errors):.3%} below"
         )
+
+
+def cell_warnings() -> Iterator[Row]:
+    """Whether the warning of a coarse grid comes where the criterion at k = 4 is too low."""
+    losses: dict[bool, list[float]] = {True: [], False: []}
+    for seed in range(1000, 1300):
+        counts, edges = made_up.histograms(80, seed)
+        data = cx.create_symData([counts], edges=edges)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            result = best(data, 4, type="wasserstein", random_state=0, effort=0.1)
+        exact = transformed_criterion("wasserstein", counts, result.labels, edges)
+        fits_exactly = exact < 1e-12 * result.inertia.total  # as with only four distinct units
+        losses[bool(caught)].append(0.0 if fits_exactly else 1 - result.inertia.within / exact)
+    for warned, own in losses.items():
+        figures = f"{len(own)} draws, losses {min(own):.2%} to {max(own):.2%}"
+        work = "wasserstein, " + ("with" if warned else "without") + " the warning"
+        over = np.count_nonzero(np.array(own) > 0.01)
+        yield Row(work, "the exact criterion", figures, f"{over} above 1%")

@@ -38,6 +38,17 @@ def sparse(n, seed, sizes=(2, 4, 9), most=4):
     }
 
 
+def histograms(n, seed):
+    """Counts and edges. The seed also draws how many, even, full and alike the classes are."""
+    random = np.random.RandomState(seed)
+    k = random.randint(3, 20)
+    centre = random.dirichlet(np.full(k, random.choice([0.3, 1, 5])))
+    shares = random.dirichlet(0.01 + centre * random.choice([5, 50, 1000]), n)
+    total = random.choice([10, 30, 300, 10_000])
+    widths = random.lognormal(0, random.choice([0, 1]), k)
+    return np.array([random.multinomial(total, row) for row in shares]), np.cumsum([0, *widths])
+
+
 def people(n, seed):
     """The members of n households, a row each, with a survey weight and a country."""
     random = np.random.RandomState(seed)

@@ -70,6 +70,19 @@ def test_the_cells_of_wasserstein_are_fine_enough(k):
         assert -1e-9 < 1 - result.inertia.within / exact < most
 
 
+def test_a_grid_that_is_too_coarse_is_warned_of():
+    outcomes = set()
+    for seed in range(40):
+        counts, edges = made_up.histograms(30, seed)
+        labels = cx.cutree(cx.hclustSO(cx.create_symData([counts], edges=edges), "cramer"), 3)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = cx.inertia(cx.create_symData([counts], edges=edges), labels, "wasserstein")
+        loss = 1 - found.within / transformed_criterion("wasserstein", counts, labels, edges)
+        assert loss > 0.001 if caught else -1e-9 < loss < 0.01
+        outcomes.add(bool(caught))
+    assert outcomes == {True, False}
+
+
 @each_type
 def test_each_merge_is_the_least_rise(type):
     counts = few_cases(9)
@@ -361,6 +374,7 @@ def test_large_data_goes_through_its_summary():
     assert cx.inertia(data, runs.clust, types).within == pytest.approx(runs.criterion, rel=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:.*computed on a grid")  # the members have weights of their own
 @pytest.mark.parametrize("family", [structures.cloud, structures.weighted_households])
 def test_no_groups_are_found_where_there_are_none(family):
     for seed in range(3):

@@ -7,6 +7,7 @@ labels           partitions: from and to users, their leaders, and their agreeme
 groups           clusters as their sums and errors, which describe them without the units
 nearest          the nearest leader of any unit
 scales           how much each variable counts: balancing them, and warning if one swamps the rest
+cells            the warning where the grid of "wasserstein" is too coarse
 departures       warnings about a call's rules
 clamix_exports   the formulas under the names that clamix exports
 """

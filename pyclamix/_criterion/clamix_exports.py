@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyclamix._criterion.dissimilarity import CLAMIX_TYPES
+from pyclamix._criterion.dissimilarity import TYPES
 from pyclamix._data.align import by_unit, is_default
 from pyclamix._data.counts import row_totals
 from pyclamix._data.interface import layout_of
@@ -164,7 +164,7 @@ def _rise(
 
 
 def _table(formula: Formula) -> Mapping[str, Formula]:
-    table = {name: partial(formula, kind) for name, (kind, _, _) in CLAMIX_TYPES.items()}
+    table = {name: partial(formula, kind) for name, (kind, _, _) in TYPES.items()}
     return MappingProxyType(table)
 
 

@@ -68,21 +68,26 @@ class Ordered(ABC):
         np.cumsum(shares[:, categories] * (categories != HOLE), axis=1, out=below[:, 1:])
         return below
 
-    def of(self, shares: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """The units' coordinates, and their weights without the part of their missing cases."""
+    def distribution_functions(self, shares: Floats) -> tuple[Floats, Floats]:
+        """Their (n, edges) values, and the share of each unit's cases that are not missing."""
         below = self._cumulative(shares)
         known = below[:, -1].copy()
         below[known == 0] = self.stand_in
         below /= below[:, -1:]
         known[abs(known - 1) < 1e-12] = 1.0  # or rounding would part equal weights
+        return below, np.maximum(known, NEGLIGIBLE)
+
+    def of(self, shares: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """The units' coordinates, and their weights without the part of their missing cases."""
+        below, known = self.distribution_functions(shares)
         points = np.empty((len(shares), self.width))
         for first in range(0, len(shares), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
-            points[rows] = self._points(below[rows])
-        return points, weights * np.maximum(known, NEGLIGIBLE)
+            points[rows] = self.points(below[rows])
+        return points, weights * known
 
     @abstractmethod
-    def _points(self, below: Floats) -> Floats:
+    def points(self, below: Floats) -> Floats:
         """From the distribution functions at the edges."""
 
 
@@ -107,7 +112,7 @@ class Cramer(Ordered):
         self._diagonal = np.array(diagonal)
         self._beside = np.array(beside[1:-1])
 
-    def _points(self, below: Floats) -> Floats:
+    def points(self, below: Floats) -> Floats:
         points = below[:, 1:] * self._diagonal
         points[:, :-1] += below[:, 2:] * self._beside
         return points
@@ -137,7 +142,7 @@ class Wasserstein(Ordered):
     def from_lines(self, lines: Floats) -> Floats:
         return (lines - self._origin) / self.length * self._factors
 
-    def _points(self, below: Floats) -> Floats:
+    def points(self, below: Floats) -> Floats:
         # The differences below magnify rounding, which must not make equal units distinct.
         once, twice = self._integrals(rounded_bits(below, 10).view(np.float64))
         means = np.diff(once) / self._cells

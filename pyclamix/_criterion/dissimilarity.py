@@ -26,7 +26,7 @@ from pyclamix._utils.wording import plain
 
 RULES = ("clamix", "paper")
 # name: (clamix's formulas, a, b) for δ = (x - t)² / (x^a t^b)
-CLAMIX_TYPES = {
+TYPES = {
     "d1": (formulas.D1, 0, 0),
     "d1w": (formulas.D1W, 0, 0),
     "d2": (formulas.D2, 0, 2),
@@ -35,7 +35,8 @@ CLAMIX_TYPES = {
     "d5": (formulas.D5, 1, 0),
     "d6": (formulas.D6, 1, 1),
 }
-TYPES = CLAMIX_TYPES | dict.fromkeys(TRANSFORMED, CLAMIX_TYPES["d1"])
+# With the types that clamix lacks, which the kernels know as d1.
+ALL_TYPES = TYPES | dict.fromkeys(TRANSFORMED, TYPES["d1"])
 Type = str | Mapping[str, str] | Sequence[str]
 
 # Under the paper's rules, smaller positive values count as these, because their powers would
@@ -52,12 +53,12 @@ def types_of(data: AnyData, type: Type) -> tuple[str, ...]:
         given = layout.in_order("type", type)
     else:
         given = [type] * len(layout.variables)
-    return tuple(check_choice("type", name, TYPES) for name in given)
+    return tuple(check_choice("type", name, ALL_TYPES) for name in given)
 
 
 def default_rules(data: AnyData, type: Type) -> str:
     """Of a function that has clamix's name: clamix's, unless clamix lacks the type."""
-    return "clamix" if set(types_of(data, type)) <= set(CLAMIX_TYPES) else "paper"
+    return "clamix" if set(types_of(data, type)) <= set(TYPES) else "paper"
 
 
 def resolve(data: AnyData, type: Type, rules: str, fitted: SymData | None = None) -> Dissimilarity:
@@ -154,7 +155,7 @@ class Dissimilarity:
 
     @cached_property
     def metric(self) -> Metric:
-        kind, a, b = np.array([TYPES[name] for name in self.types], dtype=np.int64).T.copy()
+        kind, a, b = np.array([ALL_TYPES[name] for name in self.types], dtype=np.int64).T.copy()
         if not self.clamix:
             kind[kind == formulas.D1W] = formulas.D1  # the paper always compares distributions
         if self.of_sums:
@@ -239,7 +240,7 @@ class Dissimilarity:
         """Each cluster's leader, and the effective weight with which it acts as one unit."""
         leaders, weights = np.empty((2, len(sums), sums.shape[2]))
         for name, columns in zip(self.types, self.layout.slices, strict=True):
-            _, a, b = TYPES[name]
+            _, a, b = ALL_TYPES[name]
             # Σe, Σe·x and Σe·x², where e = w / x^a. The rows of `sums` rise by powers of x.
             weight = sums[:, POSITIVE - a if a else W, columns]
             first = sums[:, P - a, columns]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyclamix._criterion.block import Block, blocks_of
+from pyclamix._criterion.cells import advise_on_cells
 from pyclamix._criterion.coordinates import Ordered
 from pyclamix._criterion.dissimilarity import ROUNDING, Dissimilarity, Type, resolve
 from pyclamix._criterion.groups import Groups, cluster_names
@@ -54,15 +55,17 @@ def _balanced(data: AnyData, type: Type) -> Floats:
     return rounded_bits(alpha / alpha.sum(), 12).view(np.float64)
 
 
-def advise_on_axes(dissimilarity: Dissimilarity) -> None:
+def advise_on_axes(data: AnyData, dissimilarity: Dissimilarity) -> None:
+    """Say how ordered classes were laid out, and where "wasserstein" is not accurate."""
     if dissimilarity.transform:
         for warning in dissimilarity.transform.warnings:
             warn(warning)
+    advise_on_cells(data, dissimilarity)
 
 
 def advise_on_scales(data: AnyData, dissimilarity: Dissimilarity) -> None:
-    """Say how ordered classes were laid out, and whether some variables swamp the others."""
-    advise_on_axes(dissimilarity)
+    """`advise_on_axes`, and a warning if some variables swamp the others."""
+    advise_on_axes(data, dissimilarity)
     active = np.flatnonzero(data.alpha)
     scales = np.array([_scale(dissimilarity, v) for v in active.tolist()])
     if len(set(scales)) == 1:

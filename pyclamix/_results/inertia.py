@@ -72,7 +72,7 @@ def inertia(data: AnyData, labels: Any, type: Type = "d1") -> Inertia:
     """
     data = check_data(data)
     dissimilarity = resolve(data, type, "paper")
-    advise_on_axes(dissimilarity)
+    advise_on_axes(data, dissimilarity)
     groups = Groups.of(data, *from_user("labels", labels, data), dissimilarity)
     return inertia_of(groups, dissimilarity)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyclamix._criterion.coordinates import NEGLIGIBLE
-from pyclamix._criterion.dissimilarity import TYPES, Dissimilarity
+from pyclamix._criterion.dissimilarity import ALL_TYPES, Dissimilarity
 from pyclamix._data.arrays import POSITIVE, P, W, weight_of
 from pyclamix._data.symdata import SymData
 from pyclamix._kernels.formulas import ratio
@@ -32,7 +32,7 @@ class Space(NamedTuple):
         """From the leaders of any partition of the units, under the paper's rules."""
         layout = dissimilarity.layout
         sums = dissimilarity.sums_of(leaders).sum(axis=0)
-        _, a, b = layout.spread(np.array([TYPES[name] for name in dissimilarity.types]).T)
+        _, a, b = layout.spread(np.array([ALL_TYPES[name] for name in dissimilarity.types]).T)
         # A point has one weight, so a variable of more weight than the others is stretched.
         total_weight = weight_of(leaders).sum()
         importance = layout.spread(dissimilarity.metric.alpha) * sums[W] / total_weight

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from pyclamix._criterion.dissimilarity import CLAMIX_TYPES, Type, resolve, types_of
+from pyclamix._criterion.dissimilarity import TYPES, Type, resolve, types_of
 from pyclamix._data.align import by_unit
 from pyclamix._data.interface import in_memory
 from pyclamix._data.symdata import SymData
@@ -166,7 +166,7 @@ def _interruptible() -> Iterator[None]:
 
 def single_type(data: SymData, type: Type, rules: str = "clamix") -> str:
     """The one dissimilarity that R takes for all variables."""
-    if lacking := [name for name in types_of(data, type) if name not in CLAMIX_TYPES]:
+    if lacking := [name for name in types_of(data, type) if name not in TYPES]:
         raise InputError(f"cannot be {lacking[0]!r}, which R clamix lacks", parameter="type")
     resolved = resolve(data, type, rules).type
     if not isinstance(resolved, str):
