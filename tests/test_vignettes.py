@@ -91,6 +91,9 @@ def test_russian_households(vignette, real_data, tmp_path, capsys):
     families = ["core family, seen by a child", "core family, seen by a parent"]
     for patterns in found["patterns"].values():
         assert sorted(patterns.pattern) == [*families, "one or two adults", "one or two adults"]
+    by_age, by_all = found["by_age"], found["by_all"]
+    assert by_age.d1.max() < 0.4 and by_age.loc["10 years", "cramer":].min() > 0.75
+    assert by_age.loc["WP"].max() < 0.6 and (by_all > by_age).all(axis=None)
     assert "published" not in capsys.readouterr().out
 
 
@@ -136,12 +139,14 @@ def test_missing_data_says_where_to_get_it(vignette, tmp_path):
 
 
 def test_dissimilarities(vignette):
-    found = vignette("6_dissimilarities")
-    assert found["plenty"]["d1"] < 0.5 and found["plenty"]["d2":].min() > 0.99
-    assert found["heard"]["d1"] < 0.06 and found["heard"]["d2":].min() > 0.14
+    with pytest.warns(cx.DataWarning, match="'age' holds 99"):
+        found = vignette("6_dissimilarities")
+    assert found["ordered"]["d1"] < 0.6 and found["ordered"]["cramer":].min() == 1
+    assert found["plenty"]["d1"] < 0.5 and found["plenty"]["chi2":].min() > 0.99
+    assert found["heard"]["d1"] < 0.06 and found["heard"]["chi2":].min() > 0.14
     gain = found["scarce"]["pDist.KT"] - found["scarce"]["pDist"]
     assert gain[["d2", "d5"]].min() > 0.2 and gain[["d4", "d6"]].max() < -0.2
-    assert found["scarce"].loc["d3"].min() > 0.89
+    assert found["scarce"].loc["d3"].min() > 0.89 and found["scarce"].loc["chi2"].min() > 0.87
 
 
 def test_published(vignette, real_data):

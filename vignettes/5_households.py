@@ -125,6 +125,56 @@ for name in ("WP", "AG"):
 # The paper's extended family, which it finds above all in Ukraine and Russia, gets no cluster of
 # its own here: those households are with the core families.
 #
+# ## Does the choice of age classes change the clusters?
+#
+# The paper asks this, and compares WP with AG. To see the classes' own effect, we cluster by age
+# alone and take the best 4 clusters, so that no random start blurs the answer. Ages from 100 on
+# count as 99, and members of unknown age are left out. The adjusted Rand index is 1 for equal
+# partitions and 0 by chance.
+
+# %%
+CLASSES = {"5 years": range(0, 101, 5), "10 years": range(0, 101, 10), "WP": [0, 20, 35, 65, 100]}
+known = members.dropna(subset="age").assign(age=lambda table: table.age.clip(upper=99))
+
+
+def best_four(type, classes, **more_variables):
+    data = cx.aggregate(known, unit, {"age": CLASSES[classes]} | more_variables, weight)
+    types = [type] + ["d1"] * len(more_variables)
+    return cx.cluster(data, 4, type=types, method="best", alpha="balanced", random_state=2010)
+
+
+def agreement_with_five_years(**more_variables):
+    table = {}
+    for type in ("d1", "cramer", "wasserstein"):
+        finest, *others = (best_four(type, classes, **more_variables) for classes in CLASSES)
+        table[type] = [cx.compare_clusterings(finest, other).adjusted_rand for other in others]
+    return pd.DataFrame(table, index=["10 years", "WP"])
+
+
+by_age = agreement_with_five_years()
+print(by_age.round(2))
+
+# %% [markdown]
+# Under d1 it does, badly. d1 does not know that the classes are ordered: to it, the ages 20 and
+# 25 are as far apart as 20 and 80. So its clusters gather around single classes, and change with
+# them. `"cramer"` and `"wasserstein"` [know the order](../docs/distances.md), and their
+# clusters from five-year and from ten-year classes largely agree. WP's four classes are too coarse
+# even for them: those cannot tell 35 from 64.
+#
+# These are the clusters from five-year classes, under d1 and then under `"cramer"`:
+
+# %%
+figures = [cx.plotting.distributions(best_four(type, "5 years")) for type in ("d1", "cramer")]
+
+# %% [markdown]
+# With gender and role beside the age, each with a third of the inertia, the clusters depend far
+# less on the classes, whatever the type:
+
+# %%
+by_all = agreement_with_five_years(**people)
+print(by_all.round(2))
+
+# %% [markdown]
 # ## The country
 #
 # As a supplementary variable of AG, and as a clustering variable in Co. With one country there
