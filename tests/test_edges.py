@@ -2,13 +2,17 @@
 
 import warnings
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 
 import pyclamix as cx
+from pyclamix._cli.main import run
 from tests import made_up
+from tests.oracle import transformed_criterion
 
 LABELS = np.arange(12) % 3
 
@@ -58,6 +62,11 @@ def read(names):
         ("1 disagree|2 neutral|3 agree", [0, 1, 2, 3]),
         ("No trust|1|2|Complete trust", [0, 1, 2, 3, 4]),
         ("--|-|0|+|++", [0, 1, 2, 3, 4, 5]),
+        ("15 to 17 years|18 and 19 years|20 years|21 to 24 years", [15, 18, 20, 21, 25]),
+        ("0|(0,10]|(10,20]", [0, 0, 10, 20]),
+        ("*|**|***", [0, 1, 2, 3]),
+        ("A|B|C", [0, 1, 2, 3]),
+        ("nada|algo|mucho", [0, 1, 2, 3]),
         ("only", [0, 1]),
     ],
 )
@@ -87,6 +96,20 @@ def test_plain_names_need_no_warning(names, edges):
         ("0-5 months|6-11 months|1-4 years", [0, 1, 2, 3], "equally wide"),
         ("X0.4|X5.9|X10.14|X15.", [0, 1, 2, 3, 4], "equally wide"),
         ("1 no|3 yes|2 perhaps", [0, 1, 2, 3], "equally wide"),
+        *(
+            (f"0-19|20-64|{name}", [0, 20, 65, 110], f"open class {name!r}")
+            for name in ("65 y mas", "65 or greater", "65 e più", "65 и старше", "65歳以上", "65p")
+        ),
+        ("before 1919|1919-1944|1945-1960", [1893, 1919, 1945, 1961], "begin at 1893"),
+        ("hasta 19|20-39", [0, 20, 40], "begin at 0"),
+        ("75-79|80-84|85", [75, 80, 85, 86], "'85' is taken as a single value"),
+        ("Y1|Y2-9|Y_OPEN", [0, 1, 2, 3], "'Y_OPEN' cannot be read"),
+        ("Agree|Disagree|Neutral", [0, 1, 2, 3], "alphabet"),
+        *(
+            (f"poor|fair|good|{name}", [0, 1, 2, 3], "missing values")
+            for name in ("Prefer not to say", "Refused to answer", "Can't choose", "DK", "NA's")
+        ),
+        ("no|yes|Don't know (spontaneous)", [0, 1, 2], "missing values"),
         ("0-4|NA|5-9", [0, 5, 10], "'NA' (3"),
         ("no|yes|Don’t know", [0, 1, 2], "missing values"),
         ("Y0-4|Y5-9|UNK", [0, 5, 10], "missing values"),
@@ -129,6 +152,7 @@ def test_no_faulty_set_of_classes_passes_in_silence():
             assert "overlaps" in str(error)
 
 
+@pytest.mark.filterwarnings("ignore:.*computed on a grid")
 @pytest.mark.parametrize("type", ["cramer", "wasserstein"])
 def test_sorted_classes_and_holes_give_the_distance_of_the_plain_table(type):
     given = table("15-24|0-4|5-9")
@@ -144,14 +168,68 @@ def test_given_edges_come_first_and_are_checked_against_the_names():
     assert data.edges == {"v": [0, 5, 10, 100]} and used(data) == ([0, 5, 10, 100], [])
     edges, [warning] = used(data.replace(edges={"v": [-np.inf, -4, 0, 1]}))
     assert edges == [-8, -4, 0, 1] and "begin at -8" in warning
-    _, [warning] = used(cx.create_symData({"v": table("0-4|10-14|5-9")}, edges=[0, 5, 10, 15]))
-    assert "'10-14' below '5-9'" in warning
+    _, [warning] = used(cx.create_symData({"v": table("0-4|0-9|10-14")}, edges=[0, 5, 10, 15]))
+    assert "'0-4' overlaps '0-9'" in warning
+
+
+@pytest.mark.parametrize("edges", [None, [0, 5, 10, 50]])
+def test_classes_are_compared_and_shown_in_the_order_of_their_numbers(edges):
+    plain = table("Y_LT5|Y5-9|Y_GE10|UNK")
+    shuffled = plain[["Y5-9", "Y_GE10", "Y_LT5", "UNK"]]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        sets = [cx.create_symData({"m": t, "f": t + 3}, edges=edges) for t in (plain, shuffled)]
+        results = [cx.cluster(data, 2, type="cramer") for data in sets]
+    assert sum("'Y_GE10' stands before 'Y_LT5'" in str(one.message) for one in caught) == 2
+    assert results[1].inertia.within == pytest.approx(results[0].inertia.within)
+    pd.testing.assert_frame_equal(results[1].profiles(), results[0].profiles())
+    panels = [cx.plotting.pyramids(result).axes[0] for result in results]
+    assert [label.get_text() for label in panels[1].get_yticklabels()] == list(plain.columns)
+    np.testing.assert_allclose(*([bar.get_width() for bar in ax.patches] for ax in panels))
+    pyplot.close("all")
+
+
+def test_edges_for_every_category_overrule_the_words_for_missing_values():
+    scale = table("Well known|Somewhat known|Not known")
+    edges, [warning] = used(cx.create_symData({"v": scale}, edges=range(4)))
+    assert edges == [0, 1, 2, 3] and "'Not known' may stand for missing" in warning
+    renamed = cx.create_symData({"v": table("a|b|c")}, edges=range(4))
+    renamed = renamed.replace(categories={"v": {"c": "NA"}})
+    assert "'NA' may stand for missing" in used(renamed)[1][0]
+    assert "is left out" in used(renamed.replace(edges=range(3)))[1][0]
+
+
+@pytest.mark.parametrize("type", ["cramer", "wasserstein"])
+@pytest.mark.parametrize("names", ["0|(0,10]|(10,30]", "[-30,-10)|[-10,0)|0"])
+def test_a_class_may_be_one_point(type, names):
+    counts = table(names) // 4 + 1
+    with warnings.catch_warnings(action="ignore"):
+        found = cx.inertia(cx.create_symData([counts]), LABELS, type).within
+    edges = [0, 0, 10, 30] if names[0] == "0" else [-30, -10, 0, 0]
+    assert found == pytest.approx(transformed_criterion(type, counts, LABELS, edges))
+
+
+def test_the_command_line_takes_a_scales_order_and_states_its_axis(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    random = np.random.default_rng(0)
+    answers = {"u": random.integers(20, size=200), "q": random.choice(["low", "mid", "high"], 200)}
+    pd.DataFrame(answers).to_csv("answers.csv", index=False)
+    command = ["cluster", "answers.csv", "--unit=u", "--type=cramer", "-k2", "--out=out"]
+    assert run([*command, "--variables", "q"]) == 0
+    assert "'high', 'low', 'mid', which is that of the alphabet" in capsys.readouterr().err
+    assert run([*command, "--bins", "q=low,mid,high"]) == 0
+    printed = capsys.readouterr()
+    assert "q is ordered from 'low' to 'high', with edges 0, 1, 2, 3." in printed.out
+    assert not printed.err and "with edges 0, 1, 2, 3." in Path("out/report.html").read_text(
+        "utf-8"
+    )
+    assert run([*command, "--bins", "q=low,high"]) == 2
+    assert "'mid' is not among" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
     ("edges", "said"),
     [
-        ({"v": [0, 1, 2, 3]}, "has 4 numbers, but 2 classes need 3 .*'NA'"),
+        ({"v": [0, 1, 2, 3, 4]}, "has 5 numbers, but 2 classes need 3 .*'NA'"),
         ({"v": [0, 2, 1]}, "rising"),
         ({"v": [0, 1, 1]}, "rising"),
         ({"v": [0, np.nan, 1]}, "rising"),

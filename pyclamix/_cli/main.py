@@ -57,7 +57,12 @@ Variables = Annotated[
     ),
 ]
 Bins = Annotated[
-    Names, _option("COLUMN=EDGES", "Records: age=0,20,65,inf, or income=5 by quantiles.", "--bins")
+    Names,
+    _option(
+        "COLUMN=EDGES",
+        "Records: age=0,20,65,inf, income=5 by quantiles, or the order trust=low,medium,high.",
+        "--bins",
+    ),
 ]
 Weight = Annotated[
     Names, _option("COLUMNS", "Records: weights, which multiply.", "--weight", "--weights")

@@ -39,19 +39,26 @@ class Request:
         self.weight = _spelt(settings.weight, sheet)
         self.sources: dict[str, list[str]] = {}  # each variable's columns
         self.bins: dict[str, Any] = {}  # by variable: the edges, or the number of quantiles
+        self.orders: dict[str, list[str]] = {}  # by variable: its categories, if --bins lists them
         self._pooled: dict[str, Pooled] = {}
         for entry in _entries(settings.variables, sheet):
             self._add(entry, sheet)
         for entry, text in assignments("--bins", settings.bins).items():
-            edges = [number(f"--bins {entry}", edge) for edge in names([text])]
-            is_count = len(edges) == 1 and edges[0].is_integer()
-            for name in self._add(entry, sheet):
-                self.bins[name] = int(edges[0]) if is_count else edges
+            self._add_bins(entry, names([text]), sheet)
         for entry in names(settings.supplementary):
             self._add(entry, sheet)
         self.missing = _missing_by_variable(settings.missing, list(self.sources))
         every = chain(self.unit, *self.sources.values(), self.weight)
         self.columns = list(dict.fromkeys(every))
+
+    def _add_bins(self, entry: str, given: list[str], sheet: Sheet) -> None:
+        # One word among numbers is more likely a typing error than a category.
+        if len(given) > 1 and np.isnan(pd.to_numeric(given, errors="coerce")).sum() > 1:
+            self.orders |= dict.fromkeys(self._add(entry, sheet), given)
+            return
+        edges = [number(f"--bins {entry}", edge) for edge in given]
+        is_count = len(edges) == 1 and edges[0].is_integer()
+        self.bins |= dict.fromkeys(self._add(entry, sheet), int(edges[0]) if is_count else edges)
 
     def _add(self, entry: str, sheet: Sheet) -> list[str]:
         """Note the variables that an entry stands for, and return their names."""
@@ -74,7 +81,8 @@ class Request:
 
     def rules(self) -> dict[Any, Any]:
         """The variables, as `aggregate` takes them."""
-        return {self._pooled.get(name, name): self.bins.get(name) for name in self.sources}
+        rules = self.bins | self.orders
+        return {self._pooled.get(name, name): rules.get(name) for name in self.sources}
 
 
 def _missing_by_variable(given: list[str], variables: list[str]) -> dict[str, list[str]]:

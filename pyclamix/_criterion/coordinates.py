@@ -108,7 +108,7 @@ class Cramer(Ordered):
         beside = [0.0]
         for width, next_width in zip(widths, [*widths[1:], 0.0], strict=True):
             diagonal.append(math.sqrt((width + next_width) / 3 - beside[-1] * beside[-1]))
-            beside.append(next_width / 6 / diagonal[-1])
+            beside.append(next_width / 6 / (diagonal[-1] or 1.0))  # a class may be a point
         self._diagonal = np.array(diagonal)
         self._beside = np.array(beside[1:-1])
 

@@ -13,9 +13,9 @@ import pandas as pd
 from pyclamix._data.align import is_default
 from pyclamix._data.coding import Coding
 from pyclamix._data.layout import Layout, check_alpha
-from pyclamix._data.ordered.axis import CELLS, Axis
+from pyclamix._data.ordered.axis import CELLS, HOLE, Axis
 from pyclamix._data.row_names import warn_if_shifted
-from pyclamix._utils.arrays import Flags, Floats, frozen
+from pyclamix._utils.arrays import Flags, Floats, Ints, frozen
 
 # Rows of `SymData.sums`. The first five are Σ w·x^p over the positive x, for p = -2 ... 2.
 G, H, POSITIVE, P, Q, W = range(6)
@@ -145,6 +145,16 @@ def axes_of(data: Arrays) -> dict[str, Axis]:
 
 def with_axes(data: Data, axes: Mapping[str, Axis]) -> Data:
     return replace(data, _axes=(axes_of(data) | dict(axes)) or None)
+
+
+def shown_order(data: Arrays, variable: str) -> Ints:
+    """A variable's categories as tables and figures list them: along its axis, if it has one."""
+    axis = axes_of(data).get(variable)
+    order = np.arange(data._layout.sizes[data._layout.position(variable)])
+    if axis:
+        on_axis = [at for at in axis.categories if at != HOLE]
+        order[sorted(on_axis)] = on_axis  # missing values keep their place
+    return order
 
 
 def quantiles_of(data: Arrays) -> dict[int, Floats]:

@@ -133,7 +133,7 @@ def page(analysis: Analysis, record: dict[str, Any]) -> str:
         style=_file("style.css"),
         units=escape(units),
         credit=escape(credit),
-        details=markup.each("li", details),
+        details=markup.each("li", details + wording.axes(result)),
         warnings=f'<ul class="warnings">{warnings}</ul>' if warnings else "",
         headline=escape(wording.headline(result)),
         answers=markup.each("li", answers),

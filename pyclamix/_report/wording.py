@@ -8,6 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from pyclamix._criterion.dissimilarity import types_of
+from pyclamix._criterion.transform import ORDERED
+from pyclamix._data.arrays import axes_of
 from pyclamix._data.building.contents import Contents
 from pyclamix._results.clusters import ClusterResult, details_of
 from pyclamix._results.evidence import verdicts
@@ -27,6 +30,19 @@ def what_was_read(contents: Contents) -> str:
         for line in details
     )
     return "\n".join([first, *indented])
+
+
+def axes(result: ClusterResult) -> list[str]:
+    """For each variable with ordered classes: which are first and last, and all their edges."""
+    lines = []
+    types = dict(zip(result.leaders.variables, types_of(result.leaders, result.type), strict=True))
+    for variable, axis in axes_of(result.leaders).items():
+        if types[variable] in ORDERED:
+            names = result.leaders.categories[variable]
+            first, last = names[axis.categories[0]], names[axis.categories[-1]]
+            edges = ", ".join(f"{edge:g}" for edge in axis.edges)
+            lines.append(f"{variable} is ordered from {first!r} to {last!r}, with edges {edges}.")
+    return lines
 
 
 def headline(result: ClusterResult, between: str = " ") -> str:
@@ -115,6 +131,7 @@ def summary(result: ClusterResult, stability: Stability | None) -> str:
         lines.append(f"and {result.k - MOST_LINES} more")
     lines.append("")
     answers = [
+        *axes(result),
         on_seeds(result),
         on_samples(result, stability) if stability else "",
         verdicts.on_sampling(result),

@@ -13,7 +13,7 @@ from pyclamix._criterion.block import blocks_of
 from pyclamix._criterion.dissimilarity import resolve
 from pyclamix._criterion.labels import from_user, leaders_of
 from pyclamix._data.align import by_unit
-from pyclamix._data.arrays import take
+from pyclamix._data.arrays import shown_order, take
 from pyclamix._data.building.aggregate import aggregate
 from pyclamix._data.building.from_tables import build
 from pyclamix._data.counts import counts_of, knows_shares
@@ -121,14 +121,15 @@ def _tables(leaders: SymData, supplementary: bool) -> list[pd.DataFrame]:
     tables = []
     pooled = counts_of(leaders)
     for (variable, names, columns), alpha in zip(layout_of(leaders), leaders.alpha, strict=True):
-        counts = pooled[:, columns]
+        order = shown_order(leaders, variable)
+        counts = pooled[:, columns].take(order, axis=1)
         share = shares(counts)
         overall = shares(counts.sum(axis=0))
         specificity, contrasts = compare_shares(overall, share)
         table = {
             "cluster": leaders.units.repeat(len(names)),
             "variable": variable,
-            "category": list(names) * len(leaders),
+            "category": [names[at] for at in order] * len(leaders),
             "share": share.ravel(),
             "overall": np.tile(overall, len(leaders)),
             "contrast": contrasts.ravel(),

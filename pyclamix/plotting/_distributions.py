@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from pyclamix._data.arrays import shown_order
 from pyclamix._data.counts import counts_of
 from pyclamix._data.interface import are_leaders, in_memory, layout_of
 from pyclamix._data.objects import as_units
@@ -168,7 +169,10 @@ def pyramids(
         2
     """
     units = _two_sides(data, left, right)
-    ages = layout_of(units).categories[0]
+    orders = [shown_order(units, variable) for variable in units.variables]
+    if len(units.edges) < 2:  # an axis on one side only would set unlike rows side by side
+        orders = [np.arange(len(order)) for order in orders]
+    ages = [layout_of(units).categories[0][at] for at in orders[0]]
     shares = np.nan_to_num(contrasts.shares(counts_of(units)))
     widest = 1.08 * shares.max()
     bands, across = grid(len(units), 5)
@@ -178,7 +182,7 @@ def pyramids(
     titles, colors = _titles_and_colors(units)
     for at, both in enumerate(shares):
         ax = _style.tidy(figure.add_subplot(bands, across, at + 1))
-        on_left, on_right = both.reshape(2, -1)
+        on_left, on_right = np.take_along_axis(both.reshape(2, -1), np.array(orders), axis=1)
         ax.barh(range(len(ages)), -on_left, height=0.85, color=colors[at])
         ax.barh(range(len(ages)), on_right, height=0.85, color=colors[at], alpha=0.6)
         ax.axvline(0, color="white", linewidth=0.8)

@@ -159,6 +159,7 @@ def _dress(ax: Axes, scale: str) -> None:
     ax.set_xticks([])
     ax.spines["bottom"].set_visible(False)
     ax.set_ylabel("height" if scale == "linear" else "height (log scale)", fontsize=TITLE_FONT)
+    ax.yaxis.get_offset_text().set_horizontalalignment("right")  # a 1e9, clear of the clusters
     bottom, top = ax.get_ylim()
     bottom = max(bottom, 0)  # leaves may hang below 0, but no height is negative
     fine = scale == "log" and top < 100 * bottom  # so few powers of ten need minor ticks

@@ -25,10 +25,12 @@ CUTS = np.unique([*_FRACTIONS, *_LOWER_TAIL, *_UPPER_TAIL, 0.475, 0.525])
 CELLS = len(CUTS) - 1
 
 _MISSING = re.compile(
-    r"(?:^|[\W_])(?:n[/.]?a|nan|null|missing(?: values?| data)?|unk|unknown|unspecified|"
-    r"not (?:stated|known|reported|specified|available|applicable)|no (?:answer|response)|"
-    r"refus(?:al|ed)|(?:don.?t|do not) know|unbekannt|(?:keine|ohne) angabe|inconnue?|"
-    r"desconocid[oa]|no consta)\W*$|^\W*$(?<![-+])",
+    r"(?<![^\W_])(?:n[/.]?a(?! \w)|nan|null|dk|unk|unknown|unspecified|missing|omitted|invalid|"
+    r"refus(?:al|ed)|no (?:answer|response|data)|(?:don.?t|do not) know|prefer not|"
+    r"can.?t (?:choose|say)|does not apply|"
+    r"not (?:stated|known|reported|specified|answered|available|applicable)|"
+    r"unbekannt|(?:keine|ohne) angabe|inconnue?|desconocid[oa]|no consta)(?![^\W_])|"
+    r"^[\s.?]*$",
     re.IGNORECASE,
 )
 
@@ -65,6 +67,8 @@ def _given_axis(given: Any, variable: str, names: Sequence[str]) -> Axis:
     if len(edges) < 2 or not (edges[1:] > edges[:-1]).all():
         raise InputError(f"must be two or more rising numbers, not {listing(entries, 30)}", **facts)
     placed = placed_categories(names)
+    if len(edges) == len(names) + 1:  # then the user knows better than our list of words
+        placed = tuple(range(len(names)))
     if len(edges) != len(placed) + 1:
         reason = f"has {len(edges)} numbers, but {len(placed)} classes need {len(placed) + 1}"
         if missing := [name for at, name in enumerate(names) if at not in placed]:

@@ -12,11 +12,11 @@ _DIGITS = r"\d{1,3}(?:[, ]\d{3})+(?!\d)(?:\.\d+)?|\d+(?:[.,]\d+)?|\.\d+"
 _NUMBER = rf"(?:(?<![^\W_])-)?(?:{_DIGITS})(?:e[-+]\d+)?"
 _BRACKETED = r"[-+]?(?:inf|\d*\.?\d+(?:e[-+]?\d+)?)"  # as R's and pandas' cut write them
 _TEXT = r"\D*?"
-_TO = r"(?:-+?|\.\.+|_|to|through|bis|a|à|до)"
+_TO = r"(?:-+?|\.\.+|_|~|to|through|and|bis|a|à|до)"
 _UNDER = r"(?:<|lt|under|below|less than|fewer than|younger than|unter|menos de|moins de)"
 _OVER = r"(?:>|gt|over|above|more than|older than|über|más de|plus de)"
 _OR_MORE = (
-    r"(?:\+|-$|plus|(?:and|or|&) (?:over|older|more|above|up|higher)|und (?:mehr|älter)|y más|"
+    r"(?:\+|-$|plus|(?:and|or|&) (?:over|older|more|above|up|higher)|und (?:mehr|älter)|y m[áa]s|"
     r"(?:et|ou) plus)"
 )
 _OR_LESS = r"(?:and|or|&) (?:under|younger|less|fewer|below|lower)"
@@ -50,6 +50,7 @@ class Span(NamedTuple):
     holds_high: bool  # as in 5-9, where the class may reach to 10
     lacks_low: bool  # as in "over 64", where the class may begin at 65
     unit: str  # the words after the first number, such as "month"
+    words: frozenset[str]  # all of the name's
 
     @property
     def is_single(self) -> bool:
@@ -74,8 +75,9 @@ def span_of(name: str) -> Span | None:
     decimals = max(len(re.sub(r"^[^.]*\.?|0*(e.*)?$", "", number)) for number in written.values())
     after_number = re.sub(r"[\W\d_]+", " ", text[match.end(1) :])
     unit = " ".join(word.removesuffix("s") for word in _GRAMMAR.sub("", after_number).split())
+    words = frozenset(word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", text))
     holds_high = "last" in ends or "value" in ends
-    return Span(low, high, 10.0**-decimals, holds_high, "after" in ends, unit)
+    return Span(low, high, 10.0**-decimals, holds_high, "after" in ends, unit, words)
 
 
 def _plain(number: str) -> str:
