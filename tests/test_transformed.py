@@ -334,7 +334,8 @@ def test_variables_of_one_type_can_swamp_together_but_not_by_their_number():
 
 def test_balancing_leaves_supplementary_and_constant_variables_at_0():
     tables = mixed_tables(30) | {"E": made_up.named(np.outer(np.arange(1, 31), [1, 2, 4]))}
-    data = cx.create_symData(tables, alpha=[1, 5, 0, 1, 1])
+    far_from_0 = {"E": 1e9 + np.arange(4)}
+    data = cx.create_symData(tables, alpha=[1, 5, 0, 1, 1], edges=far_from_0)
     with pytest.warns(cx.DataWarning, match="alike in 'E'"):
         result = cx.cluster(data, 3, type="wasserstein", alpha="balanced")
     totals = result.inertia.by_variable.total

@@ -54,9 +54,8 @@ class Ordered(ABC):
     def __init__(self, axis: Axis, overall: Floats) -> None:
         """`overall` has the shares of all units together."""
         self.axis = axis
-        self.low = axis.edges[0]
-        self.length = axis.edges[-1] - self.low
-        self.edges = (np.array(axis.edges) - self.low) / self.length
+        self.length = axis.edges[-1] - axis.edges[0]
+        self.edges = (np.array(axis.edges) - axis.edges[0]) / self.length
         self.stand_in = self._cumulative(overall[None])[0]  # for a unit without a known case
         if not self.stand_in[-1] > 0:
             self.stand_in = self.edges
@@ -133,14 +132,13 @@ class Wasserstein(Ordered):
     def __init__(self, axis: Axis, overall: Floats) -> None:
         super().__init__(axis, overall)
         self.scale = self.length * self.length
-        self._origin = np.repeat([self.low, 0.0], CELLS)
 
     def to_lines(self, points: Floats) -> Floats:
-        """The means and then the rises, in the unit of the edges."""
-        return points / self._factors * self.length + self._origin
+        """The means and then the rises, in the unit of the edges, with the first edge as 0."""
+        return points / self._factors * self.length
 
     def from_lines(self, lines: Floats) -> Floats:
-        return (lines - self._origin) / self.length * self._factors
+        return lines / self.length * self._factors
 
     def points(self, below: Floats) -> Floats:
         # The differences below magnify rounding, which must not make equal units distinct.

@@ -43,8 +43,6 @@ Type = str | Mapping[str, str] | Sequence[str]
 # overflow. Only d6 changes by more than rounding, or several such values in one category.
 _LEAST_VALUE = {"d2": 1e-60, "d3": 1e-60, "d4": 1e-60, "d5": 1e-120, "d6": 1e-120}
 
-ROUNDING = 1e-24  # per unit of weight, equal units have an error below this
-
 
 def types_of(data: AnyData, type: Type) -> tuple[str, ...]:
     """A call's `type`, checked, for each variable."""
@@ -170,8 +168,8 @@ class Dissimilarity:
 
     @property
     def rounding(self) -> float:
-        """`ROUNDING` in the unit of this dissimilarity."""
-        return float(ROUNDING * (self.metric.alpha.sum() / np.sum(self.alpha)))
+        """Per unit of weight: rounding gives equal units an error below this."""
+        return float(1e-24 * (self.metric.alpha.sum() / np.sum(self.alpha)))
 
     @cached_property
     def unpadded(self) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 from pyclamix._criterion.block import Block, blocks_of
 from pyclamix._criterion.cells import advise_on_cells
 from pyclamix._criterion.coordinates import Ordered
-from pyclamix._criterion.dissimilarity import ROUNDING, Dissimilarity, Type, resolve
+from pyclamix._criterion.dissimilarity import Dissimilarity, Type, resolve
 from pyclamix._criterion.groups import Groups, cluster_names
 from pyclamix._data.interface import layout_of, mapped
 from pyclamix._data.layout import BALANCED, Alpha, check_alpha
@@ -20,6 +20,8 @@ from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.wording import listing
 
 NEARLY_ALL = 0.9  # of the inertia
+# Per unit of weight. Balancing would magnify a variable whose inertia is only rounding.
+_ALIKE = 1e-20
 
 
 def _total_inertias(data: AnyData, dissimilarity: Dissimilarity) -> Floats:
@@ -28,7 +30,7 @@ def _total_inertias(data: AnyData, dissimilarity: Dissimilarity) -> Floats:
     whole = Groups.of(data, together, cluster_names(1), dissimilarity)
     [totals] = whole.errors
     [weights] = whole.leaders.weights
-    return np.where(totals > ROUNDING * dissimilarity.metric.alpha * weights, totals, 0.0)
+    return np.where(totals > _ALIKE * dissimilarity.metric.alpha * weights, totals, 0.0)
 
 
 def with_alpha(data: SomeData, alpha: Alpha | str, type: Type) -> SomeData:

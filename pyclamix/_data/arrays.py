@@ -60,7 +60,8 @@ class Arrays:
     _former_type: str | None = None  # before `as_symData` called it "gDist"
     _rows_in_r: int = 0  # if the units come from R's table without row names, its length
     _axes: Mapping[str, Axis] | None = None  # by variable: as given, or for leaders as fitted
-    # (n, 2·CELLS, m) leaders' quantile functions: the cells' means, then their rises; or else NaN
+    # (n, 2·CELLS, m) leaders' quantile functions, or NaN: the cells' means and then their rises.
+    # The means count from the first edge, or edges far from 0 would cost them digits.
     _quantiles: Floats | None = None
 
     def __post_init__(self) -> None:

@@ -235,10 +235,12 @@ class SymData(Arrays):
                 "only the leaders that cluster or leaderSO find under 'wasserstein' have quantiles"
             )
         middles = pd.Index((CUTS[:-1] + CUTS[1:]) / 2, name="probability")
-        return {
-            self.variables[v]: pd.DataFrame(table[:, :CELLS].copy(), self.units.view(), middles)
-            for v, table in tables.items()
-        }
+        frames = {}
+        for v, table in tables.items():
+            variable = self.variables[v]
+            means = self.edges[variable][0] + table[:, :CELLS]
+            frames[variable] = pd.DataFrame(means, self.units.view(), middles)
+        return frames
 
     def _warn_unless_counts(self, table: Floats) -> None:
         if self._totals is not None or self._of_clusters:
