@@ -106,7 +106,7 @@ def test_a_start_is_matched_by_unit(data):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"type": "d7"}, "one of 'd1', 'd1w', 'd2', 'd3', 'd4', 'd5', 'd6', not 'd7'"),
+        ({"type": "d7"}, "one of 'd1', 'd1w', 'd2', .* 'd6', 'cramer', .*, not 'd7'"),
         ({"type": {"A": "d1"}}, "must name each of the variables 'A', 'B'"),
         ({"rules": "R"}, "one of 'clamix', 'paper'"),
         ({"maxL": 2.5}, "maxL must be a whole number"),
