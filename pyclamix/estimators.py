@@ -226,7 +226,8 @@ class LeadersClustering(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMi
         self.result_ = result
         sums = result.leaders_symData.sums
         assert sums is not None
-        self.cluster_centers_ = resolve(data, self.type, "paper").on_shares.from_sums(sums)[0]
+        dissimilarity = resolve(result.leaders_symData, self.type, "paper")
+        self.cluster_centers_ = dissimilarity.on_shares.from_sums(sums)[0]
         self.labels_ = result.clust - 1
         self.inertia_ = result.criterion
         self.n_iter_ = result.n_iter

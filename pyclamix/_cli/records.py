@@ -53,7 +53,7 @@ class Request:
 
     def _add_bins(self, entry: str, given: list[str], sheet: Sheet) -> None:
         # One word among numbers is more likely a typing error than a category.
-        if len(given) > 1 and np.isnan(pd.to_numeric(given, errors="coerce")).sum() > 1:
+        if np.isnan(pd.to_numeric(given, errors="coerce")).sum() > 1:
             self.orders |= dict.fromkeys(self._add(entry, sheet), given)
             return
         edges = [number(f"--bins {entry}", edge) for edge in given]

@@ -248,7 +248,7 @@ def screened_blocks_of(
 ) -> Shards[ScreenedBlock]:
     """Unless told, this finds out whether leaders of these units can have zeros."""
     if dissimilarity.transform and isinstance(data, SymData):
-        columns = dissimilarity.layout.start[-1]
+        columns = dissimilarity.width
         what = f"a table of {len(data):,} units by {columns:,} transformed values"
         check_memory(12 * len(data) * columns, what, "use Dask, or a type with fewer values")
     if leader_zeros is None:

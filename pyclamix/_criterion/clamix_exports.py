@@ -164,8 +164,7 @@ def _rise(
 
 
 def _table(formula: Formula) -> Mapping[str, Formula]:
-    table = {name: partial(formula, kind) for name, (kind, _, _) in TYPES.items()}
-    return MappingProxyType(table)
+    return MappingProxyType({name: partial(formula, kind) for name, (kind, _, _) in TYPES.items()})
 
 
 deltas = _table(_delta)

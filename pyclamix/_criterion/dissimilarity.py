@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyclamix._criterion.transform import TRANSFORMED, Transform
 from pyclamix._data.arrays import POSITIVE, P, Q, W, least_positive
-from pyclamix._data.counts import FREQUENCY_TYPES, normalise, row_totals
+from pyclamix._data.counts import FREQUENCY_TYPES, cell_weights, normalise, row_totals
 from pyclamix._data.interface import are_leaders, layout_of, parts_of, template_of
 from pyclamix._data.layout import Layout
 from pyclamix._data.partitioned import AnyData
@@ -87,9 +87,8 @@ def resolve(data: AnyData, type: Type, rules: str, fitted: SymData | None = None
 
 def _weighted_sums(part: SymData, on_shares: Dissimilarity) -> Floats:
     """(2, K): Σw·x and Σw."""
-    x, w, cell_w, _ = on_shares.units(part)
-    weights = cell_w if len(cell_w) else on_shares.layout.spread(w)
-    return np.array([(weights * x).sum(axis=0), weights.sum(axis=0)])
+    weights = cell_weights(part)
+    return np.array([(weights * on_shares.units(part).x).sum(axis=0), weights.sum(axis=0)])
 
 
 def _overall_shares(data: AnyData, on_shares: Dissimilarity) -> Floats:
@@ -131,6 +130,11 @@ class Dissimilarity:
         if self.transform is None:
             return self
         return replace(self, layout=self.transform.source, transform=None)
+
+    @property
+    def width(self) -> int:
+        """The number of columns that are compared."""
+        return int(self.layout.start[-1])
 
     def under_paper_rules(self, data: AnyData) -> Dissimilarity:
         return replace(self, clamix=False).on(data) if self.clamix else self.on(data)

@@ -82,8 +82,9 @@ def leaders_of(
         on_shares = dissimilarity.on_shares
         found = leaders_of(data, blocks_of(data, on_shares), labels, names, on_shares)
         if transform.has_quantiles:  # all other coordinates follow from the pooled shares
-            points = dissimilarity.from_sums(_moments(blocks, labels, len(names)))[0]
-            found = transform.with_quantiles(found, points)
+            if values is None:
+                values = dissimilarity.from_sums(_moments(blocks, labels, len(names)))[0]
+            found = transform.with_quantiles(found, values)
         return transform.with_axes(found)
     sums = _moments(blocks, labels, len(names))
     template = template_of(data)

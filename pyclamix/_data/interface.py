@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -112,10 +112,10 @@ def parts_of(data: AnyData) -> Shards[SymData]:
     return LocalShards([take(data, slice(begin, end)) for begin, end in bounds])
 
 
-def mapped(data: SomeData, function: Callable[..., Any], *args: Any) -> SomeData:
+def mapped(data: SomeData, function: Callable[..., SymData], *args: Any) -> SomeData:
     """The data with `function(part, *args)` in place of each part."""
     if isinstance(data, SymData):
-        return function(data, *args)
+        return cast(SomeData, function(data, *args))
     parts = data._parts.keep(function, *args)
     return replace(data, _parts=parts, _template=function(data._template, *args))
 

@@ -57,14 +57,6 @@ def leaf_order(merge: Any) -> list[int]:
     return leaves
 
 
-def step_sizes(merge: Ints) -> list[int]:
-    """The number of units under each step."""
-    sizes: list[int] = []
-    for pair in merge.tolist():
-        sizes.append(sum(1 if node < 0 else sizes[node - 1] for node in pair))
-    return sizes
-
-
 def step_sums(merge: Ints, by_leaf: Floats) -> Floats:
     """For each step, the sum of the entries of the leaves under it."""
     n = len(by_leaf)

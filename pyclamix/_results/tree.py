@@ -19,7 +19,7 @@ from pyclamix._results.merges import (
     children_of,
     cut_merges,
     leaf_order,
-    step_sizes,
+    step_sums,
     tops_of,
 )
 from pyclamix._results.tree_leaves import rows_of_leaves
@@ -80,7 +80,8 @@ class Tree:
             array([2., 2., 4.])
         """
         children = children_of(self.merge)
-        return np.column_stack([children, self.height, step_sizes(self.merge)]).astype(float)
+        sizes = step_sums(self.merge, np.ones(len(self.order)))
+        return np.column_stack([children, self.height, sizes])
 
     def nodes(self, k: int) -> pd.Series:
         """The nodes at the top of the k clusters of a cut.

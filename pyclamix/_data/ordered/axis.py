@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data.layout import Layout
+from pyclamix._utils.checks import as_several
 from pyclamix._utils.errors import InputError
 from pyclamix._utils.wording import listing
 
@@ -62,7 +63,7 @@ def given_axes(edges: Any, layout: Layout) -> dict[str, Axis]:
 
 def _given_axis(given: Any, variable: str, names: Sequence[str]) -> Axis:
     facts = {"parameter": "edges", "place": f"variable {variable!r}"}
-    entries = list(given) if pd.api.types.is_list_like(given) else [given]
+    entries = list(as_several(given))
     edges = pd.to_numeric(pd.Series(entries, dtype=object), errors="coerce").to_numpy(float)
     if len(edges) < 2 or not (edges[1:] > edges[:-1]).all():
         raise InputError(f"must be two or more rising numbers, not {listing(entries, 30)}", **facts)

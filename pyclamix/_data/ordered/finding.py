@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from pyclamix._data.arrays import Arrays
+from pyclamix._data.arrays import Arrays, axes_of
 from pyclamix._data.ordered.axis import HOLE, Axis, placed_categories
 from pyclamix._data.ordered.naming import Names
 from pyclamix._utils.errors import DataWarning
@@ -16,7 +16,7 @@ from pyclamix._utils.wording import listing
 def find_axis(data: Arrays, variable: str) -> tuple[Axis, list[DataWarning]]:
     """The axis, with finite edges, and the warnings that go with it."""
     names = Names(variable, data._layout.categories[data._layout.position(variable)])
-    if given := (data._axes or {}).get(variable):
+    if given := axes_of(data).get(variable):
         axis = names.sorting(given)
         _warn_of_placed_missing(axis, names)
     elif bins := _bins(data, variable):

@@ -116,7 +116,7 @@ def search(
     """
     n = len(data)
     k = demands.k
-    needed = 8 * n * (dissimilarity.layout.start[-1] + 8) * (16 + 2 * SEARCHES)
+    needed = 8 * n * (dissimilarity.width + 8) * (16 + 2 * SEARCHES)
     limits.check_memory(needed, f"a search among {n:,} units", "use fewer units or categories")
     sums = Block(data, 0, dissimilarity).moments(np.arange(n, dtype=np.int32), n)
     items = as_items(*values_and_weights(sums, dissimilarity), dissimilarity)

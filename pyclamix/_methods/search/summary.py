@@ -98,7 +98,7 @@ def _summarise(
     count: int,
     dissimilarity: Dissimilarity,
 ) -> Summary:
-    sums = np.zeros((count, 6, dissimilarity.layout.start[-1]))
+    sums = np.zeros((count, 6, dissimilarity.width))
     for used, part in blocks.collect(_used_moments, labels):
         sums[used] += part
     x, e = values_and_weights(sums, dissimilarity)

@@ -117,7 +117,7 @@ def _new_search(clusters: Clusters, dissimilarity: Dissimilarity) -> Search:
 
 def merge_all(data: SymData, dissimilarity: Dissimilarity) -> Merges:
     """The n - 1 merges of the tree, in their order."""
-    limits.check_tree(len(data), int(dissimilarity.layout.start[-1]))
+    limits.check_tree(len(data), dissimilarity.width)
     no_weight = weightless(data)
     if dissimilarity.clamix or not no_weight.any() or no_weight.all():
         return _merge(data, dissimilarity)
@@ -189,7 +189,7 @@ def _merge(data: SymData, dissimilarity: Dissimilarity) -> Merges:
 def pairwise(data: SymData, dissimilarity: Dissimilarity) -> Floats:
     """(n, n): D between all units."""
     n = len(data)
-    width = int(dissimilarity.layout.start[-1])
+    width = dissimilarity.width
     limits.check_matrix(n, width)
     clusters = singletons(dissimilarity.units(data), dissimilarity)
     out = np.zeros((n, n))

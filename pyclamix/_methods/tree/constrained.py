@@ -17,7 +17,7 @@ _SLICE = 5e6  # categories compared in one call of the kernel: some hundredths o
 
 def merge_neighbours(data: SymData, dissimilarity: Dissimilarity, graph: Graph) -> Merges:
     n = len(data)
-    width = int(dissimilarity.layout.start[-1])
+    width = dissimilarity.width
     pairs = graph.pairs
     needed = 56 * n * width + 80 * len(pairs)
     limits.check_memory(needed, f"a tree of {n:,} units", "use fewer units or categories")
