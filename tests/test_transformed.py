@@ -303,7 +303,7 @@ def test_leaders_start_a_run():
     assert again.n_iter == 1 and np.array_equal(again.clust, fit.clust)
 
 
-def swamping(data, type):
+def warnings_of(data, type):
     with warnings.catch_warnings(record=True, action="always") as caught:
         cx.hclustSO(data, type, rules="paper")
     return [str(warning.message) for warning in caught]
@@ -317,7 +317,7 @@ def test_the_warning_of_swamped_variables_is_given_just_where_it_is_true():
         data = cx.create_symData([few_cases(15, seed), few_cases(15, seed + 99)], edges=EDGES)
         totals = cx.inertia(data, np.zeros(15), types).by_variable.total.to_numpy()
         share = random.choice([0.5, 0.85, 0.95, 0.99])
-        said = swamping(data.replace(alpha=[share, 1 - share] / totals), types)
+        said = warnings_of(data.replace(alpha=[share, 1 - share] / totals), types)
         assert len(said) == (share > 0.9)
         assert all(f"'V1' holds {share:.1%}" in text and "'balanced'" in text for text in said)
 
@@ -325,11 +325,11 @@ def test_the_warning_of_swamped_variables_is_given_just_where_it_is_true():
 def test_variables_of_one_type_can_swamp_together_but_not_by_their_number():
     tables = {name: few_cases(20, seed) for seed, name in enumerate("abcdefghijkl")}
     data = cx.create_symData(tables, edges=EDGES)
-    [said] = swamping(data[:, :3], ["wasserstein", "wasserstein", "d1"])
+    [said] = warnings_of(data[:, :3], ["wasserstein", "wasserstein", "d1"])
     assert "'a', 'b' hold over 99.9%" in said
     alike = cx.cluster(data, 2, type=["d1"] + ["cramer"] * 11, alpha="balanced")
-    assert not swamping(data.replace(alpha=alike.leaders.alpha), alike.type)
-    assert not swamping(data[:, :2].replace(alpha=[1, 1e-6]), "d1")
+    assert not warnings_of(data.replace(alpha=alike.leaders.alpha), alike.type)
+    assert not warnings_of(data[:, :2].replace(alpha=[1, 1e-6]), "d1")
 
 
 def test_balancing_leaves_supplementary_and_constant_variables_at_0():
@@ -345,6 +345,27 @@ def test_balancing_leaves_supplementary_and_constant_variables_at_0():
         cx.cluster(data, 3, alpha="equal")
     with pytest.raises(cx.InputError, match="pass it to cluster"):
         cx.create_symData(tables, alpha="balanced")
+
+
+@each_type
+def test_units_that_differ_a_little_are_not_called_alike(type):
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        slight = 1 + 10.0 ** -random.integers(1, 8) * random.random((20, 5))
+        data = cx.create_symData([few_cases(20, seed), slight], edges=EDGES)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            result = cx.cluster(data, 2, None, type, alpha="balanced")
+        assert not [warning for warning in caught if "alike" in str(warning.message)]
+        assert np.ptp(result.inertia.by_variable.total) < 1e-6 * result.inertia.total
+
+
+def test_the_share_of_missing_values_is_stated_rightly_and_only_if_there_are_any():
+    for seed in range(30):
+        missing = np.random.default_rng(seed).poisson(seed % 3, 15)
+        table = pd.DataFrame(few_cases(15, seed)).assign(NA=missing)
+        said = warnings_of(on_edges(table), "cramer")
+        share = missing.sum() / table.sum(axis=None)
+        assert len(said) == (share > 0) and all(f"({share:.2%} of the" in text for text in said)
 
 
 def test_estimators_read_column_names_and_balance():
@@ -402,7 +423,10 @@ def test_the_command_line(tmp_path, monkeypatch, capsys):
     assert "end at 95; if that is not meant, pass --edges" in said and "--alpha balanced" in said
     scales = ["--edges", "AGE=0,20,35,65,90", "--alpha", "balanced"]
     assert run([*command, *scales, "--out", "out"]) == 0
-    assert "open class" not in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "open class" not in said and "no effect" not in said
+    assert run([*command[:-2], *scales, "--out", "d1"]) == 0
+    assert "--edges has no effect" in capsys.readouterr().err
     assert "missing values have no place" in Path("out/report.html").read_text("utf-8")
     data = cx.aggregate(people, "home", {"role": None, "age": [0, 20, 35, 65, np.inf]})
     data = data.replace(edges={"age": [0, 20, 35, 65, 90]})
