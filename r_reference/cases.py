@@ -1,21 +1,14 @@
-"""The inputs that both sides get. All data here is made up."""
+"""The tasks that both sides get."""
 
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from tests import made_up
+from r_reference import inputs
 
 TYPES = ["d1", "d1w", "d2", "d3", "d4", "d5", "d6"]
 DATA_TYPES = ["pDist", "rDist", "pDist.KT", "rDist.KT", "fDist"]
-INPUTS = {
-    "dense": lambda: made_up.dense(24, 1, sizes=(3, 9, 5), groups=4),
-    "zeros": lambda: made_up.sparse(24, 2),
-    "weighted households": lambda: made_up.households(45, 3),
-    "households": lambda: made_up.households(45, 3, weighted=False),
-    "many households": lambda: made_up.households(500, 4),
-}
 
 
 @dataclass(frozen=True)
@@ -35,7 +28,7 @@ class Case:
 
     def arguments(self) -> dict[str, object]:
         alpha = None if self.alpha is None else np.array(self.alpha)
-        return vars(self) | {"tables": INPUTS[self.input](), "alpha": alpha}
+        return vars(self) | {"tables": inputs.tables(self.input), "alpha": alpha}
 
 
 def _data_type(type: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyclamix import r
+from r_reference import inputs
 from r_reference.cases import CASES
 
 RECORDING = Path(__file__).with_name("answers.json")
@@ -31,6 +32,7 @@ def ask(arguments: dict[str, Any], seconds: float = 30) -> dict[str, Any] | str:
 def main() -> None:
     from rpy2 import robjects
 
+    inputs.draw_and_store()
     lines = []
     for case in CASES:
         answers = ask(case.arguments())
