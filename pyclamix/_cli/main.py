@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -12,6 +13,8 @@ import typer
 from pyclamix import __version__
 from pyclamix._cli import messages
 from pyclamix._cli.settings import Settings
+from pyclamix._utils import shell
+from pyclamix._utils.files import expanded
 
 app = typer.Typer(
     help="Cluster units that are described by distributions.",
@@ -249,7 +252,7 @@ def cluster(
     settings = Settings.of(locals())
     from pyclamix._cli import commands
 
-    commands.cluster(settings, out)
+    commands.cluster(settings, expanded(out))
 
 
 @app.command()
@@ -329,7 +332,7 @@ def demo(out: Out = Path("pyclamix-demo")) -> None:
     """Cluster 175 countries by their age structure, and write a report."""
     from pyclamix._cli import commands
 
-    commands.demo(out)
+    commands.demo(expanded(out))
 
 
 @app.command()
@@ -357,7 +360,17 @@ def run(arguments: list[str]) -> int:
             return 2
 
 
+def _print_any_name(stream: Any) -> None:
+    if not isinstance(stream, io.TextIOWrapper):
+        return
+    # Before Python 3.15, Windows gives a file or a pipe its local code page, which lacks most of
+    # the world's letters.
+    if shell.WINDOWS and not os.environ.get("PYTHONIOENCODING"):
+        stream.reconfigure(encoding="utf-8")
+    stream.reconfigure(errors="backslashreplace")
+
+
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not fail on a narrow console
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _print_any_name(sys.stdout)
+    _print_any_name(sys.stderr)
     sys.exit(run(sys.argv[1:]))

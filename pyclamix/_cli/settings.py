@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pyclamix._utils.errors import Argument, InputError, warn
+from pyclamix._utils.files import expanded
 
 if TYPE_CHECKING:
     from pyclamix._io.sheets.sheet import FileOptions
@@ -74,7 +75,7 @@ class Settings:
     def inputs(self) -> list[Path]:
         """All files that are read."""
         given = (*self.neighbours, self.map)
-        others = [Path(str(name)).expanduser() for name in given if name not in (None, "sequence")]
+        others = [expanded(str(name)) for name in given if name not in (None, "sequence")]
         return self.files + others
 
     def reading(self) -> FileOptions:
@@ -101,7 +102,7 @@ class Settings:
 def _files(path: Path) -> list[Path]:
     """The files that ~, * and ? stand for: the shells of Windows leave that to the program."""
     if not path.exists():
-        path = path.expanduser()
+        path = expanded(path)
     if path.exists():
         return [path]
     pattern = str(path).replace("[", "[[]")  # a bracket is no pattern here

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
+
+from pyclamix._utils.shell import quoted
 
 _PACKAGE = str(Path(__file__).parent.parent)
 
@@ -31,7 +32,7 @@ class Argument(NamedTuple):
             return option
         if isinstance(value, list | tuple):
             value = ",".join(map(str, value))
-        return f"{option} {'none' if value is False else shlex.quote(str(value))}"
+        return f"{option} {'none' if value is False else quoted(str(value))}"
 
 
 # Text, or its pieces where it names arguments: ("pass ", Argument("drop_empty", True)).

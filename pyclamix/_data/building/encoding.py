@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from numpy.typing import ArrayLike
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import InputError
-from pyclamix._utils.files import PathLike, write_atomically
+from pyclamix._utils.files import PathLike, expanded, write_atomically
 
 Test = Callable[[Any], bool]
 
@@ -106,7 +105,7 @@ def makeEnc(var: ArrayLike, name: str, k: int, file: PathLike = "") -> Encoding:
     inner = values[class_size * np.arange(1, k - 1) - 1]
     encoding = Encoding(str(name), (0.0, *inner.tolist(), float(values[-1])))
     if file:
-        path = Path(file).expanduser()
+        path = expanded(file)
         earlier = path.read_bytes() if path.is_file() else b""
         if earlier and not earlier.endswith(b"\n"):
             earlier += b"\n"

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import shlex
-import subprocess
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -23,6 +20,7 @@ from pyclamix._io.sheets import numbers
 from pyclamix._io.sheets.formats import Source, examined
 from pyclamix._io.sheets.sheet import FileOptions, Header, Sheet
 from pyclamix._io.tables import reshaping
+from pyclamix._utils import shell
 from pyclamix._utils.errors import Argument, InputError
 from pyclamix._utils.wording import listing, shortened
 
@@ -89,7 +87,7 @@ class Inspection:
     def _command(self, reading: Reading) -> str:
         name = "FILE" if isinstance(self.path, pd.DataFrame) else str(self.path)
         words = ["pyclamix", "cluster", name, *self._options(reading), "--out", "results"]
-        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        return shell.command(words)
 
     def describe(self, word: Callable[[Any], str]) -> _Description:
         """`word` gives the text of an error or a warning."""

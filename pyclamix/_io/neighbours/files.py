@@ -21,6 +21,7 @@ from pyclamix._io.storage.files import read_either, reading_r
 from pyclamix._io.storage.lists import RList
 from pyclamix._io.tables.records import read_records, sheet_of, to_frame
 from pyclamix._utils.errors import InputError, located, warn
+from pyclamix._utils.files import expanded
 
 Line = tuple[int, list[str]]  # its number, and its words
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -30,7 +31,7 @@ def read_network(source: Any, units: pd.Index) -> Network:
     """From a path, or an `nb` that `read_rds` has read."""
     if isinstance(source, RList):
         return _nb(source)
-    path = Path(source).expanduser()
+    path = expanded(source)
     if not path.is_file():
         raise FileNotFoundError(f'there is no file {source}, and it is not the word "sequence"')
     suffix = path.suffix.lower()

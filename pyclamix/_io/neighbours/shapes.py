@@ -22,6 +22,7 @@ from pyclamix._io.neighbours.numbering import doubt, row_numbers
 from pyclamix._utils.arrays import Ints
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.extras import require
+from pyclamix._utils.files import expanded
 from pyclamix._utils.wording import listing
 
 SUFFIXES = (".geojson", ".json", ".topojson", ".shp", ".gpkg", ".fgb", ".kml", ".gml")
@@ -42,7 +43,7 @@ class Shapes(NamedTuple):
 
 def are_shapes(source: Any) -> bool:
     if isinstance(source, str | os.PathLike):
-        return _map_in(Path(source).expanduser()) is not None
+        return _map_in(expanded(source)) is not None
     return hasattr(type(source), "__geo_interface__")
 
 
@@ -98,7 +99,7 @@ def read(source: Any) -> Any:
     """A GeoDataFrame from a file or a GeoSeries."""
     geopandas = require("geopandas", "geo", "working with polygons")
     if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
+        path = expanded(source)
         if not path.exists():  # geopandas would also download
             raise FileNotFoundError(f"there is no file {source}")
         source = _read_file(geopandas, path)

@@ -18,7 +18,7 @@ from pyclamix._io.sheets import containers, delimited, pcaxis, workbooks
 from pyclamix._io.sheets.sheet import FileOptions, Sheet, from_frame
 from pyclamix._utils.errors import Argument, InputError, warn
 from pyclamix._utils.extras import require
-from pyclamix._utils.files import PathLike
+from pyclamix._utils.files import PathLike, expanded
 from pyclamix._utils.limits import check_file
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ def _unread(source: str, what: str) -> InputError:
 
 def examined(given: PathLike) -> tuple[Path, str]:
     """A file and its kind, unless it is absent or too large."""
-    path = Path(given).expanduser()
+    path = expanded(given)
     if path.is_dir():
         raise IsADirectoryError(f"{given} is a folder, not a file")
     if not path.exists():

@@ -5,13 +5,12 @@ from __future__ import annotations
 import gzip
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from pyclamix._io.rformat import serialize, unserialize
 from pyclamix._io.storage.convert import to_python, to_value
 from pyclamix._utils.errors import ClamixWarning, InputError, located
-from pyclamix._utils.files import PathLike, write_atomically
+from pyclamix._utils.files import PathLike, expanded, write_atomically
 
 
 @contextmanager
@@ -40,7 +39,7 @@ def read_either(
     path: PathLike, encoding: str | None = None, *, whole: bool = False, **options: bool
 ) -> tuple[Any, bool]:
     """A file's content, and whether it is a workspace. The keywords are as in `to_python`."""
-    content = Path(path).expanduser().read_bytes()
+    content = expanded(path).read_bytes()
     with reading_r(str(path)):
         value, workspace = unserialize(content, encoding)
         return to_python(value, str(path), whole=whole, **options), workspace
