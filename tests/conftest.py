@@ -9,8 +9,9 @@ import matplotlib
 import pytest
 
 import pyclamix as cx
-from tests import made_up
+from tests import made_up, offline
 
+offline.enforce()
 matplotlib.use("Agg")
 hypothesis.settings.register_profile(
     "seeded",
@@ -93,7 +94,7 @@ def real_data():
     folder = Path(os.environ.get("PYCLAMIX_DATA") or ROOT.parent / "shared" / "data")
     if not (folder / "TIMSSSlo.rda").is_file():
         pytest.skip("PYCLAMIX_DATA does not name the folder with the real data")
-    return folder
+    return folder.resolve()  # tests change the working directory
 
 
 @pytest.fixture

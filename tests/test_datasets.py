@@ -26,7 +26,6 @@ def server(tmp_path, monkeypatch, tables):
         monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
         monkeypatch.setattr(_installation, "clamix_data_set", lambda name: None)
         monkeypatch.delenv("PYCLAMIX_DATA", raising=False)
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield site
         site.shutdown()
 
@@ -57,6 +56,19 @@ def test_the_folder_comes_first_and_then_r(server, tmp_path, monkeypatch, tables
     assert datasets.popul06f() == "from R"
     r.write_rdata(tmp_path / "popul06f.rda", {"popul06f": tables["B"]})
     pd.testing.assert_frame_equal(datasets.popul06f(), tables["B"])
+
+
+@pytest.mark.parametrize("name", ["typo", "site/popul06f.rda"])
+def test_a_folder_that_is_not_there_is_named_before_any_download(
+    name, server, tmp_path, monkeypatch, tables
+):
+    monkeypatch.setenv("PYCLAMIX_DATA", str(tmp_path / name))
+    with pytest.raises(cx.DataWarning):  # the tests make it an error
+        datasets.popul06f()
+    assert not (tmp_path / "cache").exists()
+    with pytest.warns(cx.DataWarning, match="PYCLAMIX_DATA names .* not a folder") as caught:
+        pd.testing.assert_frame_equal(datasets.popul06f(), tables["A"])
+    assert str(tmp_path / name) in str(caught[0].message)
 
 
 @pytest.mark.live

@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from pyclamix._utils.checks import check_choice
-from pyclamix._utils.errors import InputError
+from pyclamix._utils.errors import InputError, warn
+from pyclamix._utils.files import expanded
 
 __all__ = ["TIMSSSlo", "load", "popul06f", "popul06m", "world_ages"]
 
@@ -51,6 +52,7 @@ def load(name: str) -> Any:
 
     It is looked for as `<name>.rda` in the folder that the environment variable PYCLAMIX_DATA
     names, then in an installed R clamix, and otherwise downloaded once to the user's cache.
+    If that variable names no folder, a warning says so first.
 
     Returns:
         A DataFrame, or for TIMSSSlo one for each variable.
@@ -66,8 +68,8 @@ def load(name: str) -> Any:
     from pyclamix.r._installation import clamix_data_set
 
     check_choice("name", name, _SHA256)
-    folder = os.environ.get("PYCLAMIX_DATA")
-    if folder and (path := Path(folder).expanduser() / f"{name}.rda").is_file():
+    folder = _own_folder()
+    if folder and (path := folder / f"{name}.rda").is_file():
         objects = r.read_rdata(path)
         if name not in objects:
             raise InputError(f"{path} does not hold an object called {name}")
@@ -76,6 +78,20 @@ def load(name: str) -> Any:
     if installed is not None:
         return installed
     return r.read_rdata(_download(name))[name]
+
+
+def _own_folder() -> Path | None:
+    given = os.environ.get("PYCLAMIX_DATA")
+    if not given:
+        return None
+    folder = expanded(given)
+    if not folder.is_dir():
+        warn(
+            f"PYCLAMIX_DATA names {folder.absolute()}, which is not a folder, so the data is taken "
+            "from R's clamix or else downloaded",
+            remedy="correct or unset that environment variable",
+        )
+    return folder
 
 
 def _download(name: str) -> str:
