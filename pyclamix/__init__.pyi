@@ -37,11 +37,13 @@ from ._io.tables.read import read_table as read_table, read_tables as read_table
 from ._io.tables.records import read_records as read_records
 from ._methods.cluster import cluster as cluster
 from ._methods.stability import stability as stability
+from ._report.report import report as report
 from ._results.agreement import Agreement as Agreement, compare_clusterings as compare_clusterings
 from ._results.clusters import ClusterResult as ClusterResult
 from ._results.contrasts import SpecContrasts as SpecContrasts, specContrasts as specContrasts
 from ._results.inertia import Inertia as Inertia, inertia as inertia
 from ._results.leaders import LeadersResult as LeadersResult
+from ._results.membership import membership as membership
 from ._results.profiles import profiles as profiles
 from ._results.stability import Stability as Stability
 from ._utils.errors import (

@@ -1,7 +1,6 @@
 import base64
 import json
 import re
-import shlex
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,9 +11,10 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import pyclamix as cx
-from pyclamix import _report
+from pyclamix._cli import outputs
 from pyclamix._cli.main import run
 from tests import made_up
+from tests.shell import words_of
 
 
 @pytest.fixture(autouse=True)
@@ -47,7 +47,7 @@ def test_it_writes_what_the_functions_give_and_how_to_repeat_it(capsys):
 
     Path("out/mine.txt").write_text("keep")
     before = contents()
-    assert run(shlex.split(settings["command"])[1:]) == 0
+    assert run(words_of(settings["command"])) == 0
     assert contents() == before
 
 
@@ -146,7 +146,7 @@ def test_a_late_failure_leaves_the_earlier_folder(failure, monkeypatch):
         monkeypatch.setattr(Path, "replace", replace)
         raise OSError("disk full")
 
-    monkeypatch.setattr(*((_report, "page") if failure == "report" else (Path, "replace")), fail)
+    monkeypatch.setattr(*((outputs, "report") if failure == "report" else (Path, "replace")), fail)
     assert cluster("B.csv") == 2
     assert contents() == before
 

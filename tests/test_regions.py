@@ -4,7 +4,6 @@ import html
 import itertools
 import json
 import re
-import shlex
 from pathlib import Path
 
 import geopandas
@@ -21,6 +20,7 @@ import pyclamix as cx
 from pyclamix._cli.main import run
 from tests import made_up, oracle
 from tests.conftest import ROOT
+from tests.shell import words_of
 from tests.test_constrained_tree import matrix
 
 GRID = made_up.grid(12, 12)
@@ -220,7 +220,7 @@ def test_command_line(cells, tmp_path, monkeypatch, capsys):
     assert labels.value_counts().min() >= 30 and labels[143] == labels[142]
     record = json.loads(Path("out/settings.json").read_text("utf-8"))
     assert list(record["inputs"]) == ["counts.csv", "map.gpkg"]
-    assert run(shlex.split(record["command"])[1:]) == 0
+    assert run(words_of(record["command"])) == 0
     assert pd.read_csv("out/clusters.csv").cluster.equals(labels)
 
 

@@ -1,7 +1,9 @@
 """The report: what it says, and that it works in a browser."""
 
 import base64
+import html
 import os
+import re
 import shutil
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,7 +15,7 @@ import pytest
 import pyclamix as cx
 from pyclamix._cli.main import run
 from pyclamix._report import clusters, members
-from pyclamix._results.margins import margins_of
+from pyclamix._results.with_data import own_data
 from tests import made_up
 
 AGES = ["0-14", "15-64", "65+"]
@@ -105,20 +107,45 @@ def test_supplementary_variables_are_marked(towns, capsys):
 def test_a_large_list_keeps_each_clusters_extremes(monkeypatch):
     data = cx.create_symData(made_up.dense(900, 1))
     result = cx.cluster(data, 3, n_init=1, random_state=0)
-    whole = members.find(data, result).table
+    whole = members.find(*own_data(data, result), result, None).table
     monkeypatch.setattr(members, "MOST_LISTED", 90)
-    some = members.find(data, result).table
+    some = members.find(*own_data(data, result), result, None).table
     assert len(whole) == 900 and len(some) <= 90
     for column, pick in [("weight", "idxmax"), ("margin", "idxmin"), ("distance", "idxmin")]:
         assert set(whole.name[whole.groupby("cluster")[column].agg(pick)]) <= set(some.name)
 
 
-def test_margins_run_from_the_leader_to_the_border():
-    share = np.array([0.1, 0.2, 0.3, 0.7, 0.9])
-    data = cx.create_symData([np.column_stack([share, 1 - share])])
-    result = cx.cluster(data, 2)
-    found = margins_of(data, result.labels.to_numpy() - 1, result)
-    np.testing.assert_allclose(found.margin, abs(share - 0.5) / 0.3)
+def test_python_writes_the_command_lines_report(towns):
+    from_command = report(*towns, "--method=best", "-k3", "--resamples=3")
+    data = cx.create_symData(cx.read_tables(towns))
+    result = cx.cluster(data, 3, method="best", random_state=1)
+    stability = cx.stability(data, result, 3, random_state=1)
+    cx.report(data, result, "own.html", stability=stability, title="Clusters of men.csv, women.csv")
+    page, _, settings = Path("own.html").read_text("utf-8").partition("<h2>Settings")
+    # Only the command line knows what was left out of the files, and how to repeat the run.
+    assert page == from_command.replace("<li>Left out: nothing.</li>", "").split("<h2>To repeat")[0]
+    assert "effort=1.0" in settings and f"pyclamix {cx.__version__}" in settings
+
+
+def test_advice_from_python_is_in_python(monkeypatch):
+    monkeypatch.setattr(members, "MOST_LISTED", 90)
+    data = cx.create_symData(made_up.dense(1200, 1, (9,), groups=1))
+    cx.report(data, cx.cluster(data, 25, 30, random_state=0), "own.html", title="<i>", credit="<u>")
+    page = Path("own.html").read_text("utf-8")
+    text = html.unescape(page.split("<body>")[1])
+    for advice in ("method='best'", "stability(data", "membership(data", "result.profiles()"):
+        assert advice in text
+    assert not re.search(r"--[a-z]|\.csv|clusters file", text)
+    assert "<h1>&lt;i&gt;</h1>" in page and "&lt;u&gt;" in page
+
+
+def test_the_order_of_the_units_does_not_matter(data):
+    result = cx.cluster(data, 3)
+    lists = []
+    for units in (data, data[::-1]):
+        cx.report(units, result, "own.html")
+        lists.append(Path("own.html").read_text("utf-8").split("<h2>Would another")[0])
+    assert lists[0] == lists[1]
 
 
 @pytest.mark.parametrize(

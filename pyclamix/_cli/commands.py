@@ -13,6 +13,7 @@ import pandas as pd
 from pyclamix import datasets, r
 from pyclamix._cli import inputs, outputs
 from pyclamix._cli.messages import printable
+from pyclamix._cli.outputs import Findings
 from pyclamix._cli.settings import Settings
 from pyclamix._cli.start import read_start
 from pyclamix._data.arrays import weight_of
@@ -24,7 +25,7 @@ from pyclamix._kernels import warmup
 from pyclamix._methods.cluster import cluster as cluster_units
 from pyclamix._methods.stability import stability
 from pyclamix._methods.tree.agglomeration import example_call
-from pyclamix._report import Analysis, wording
+from pyclamix._report import wording
 from pyclamix._results.clusters import ClusterResult
 from pyclamix._results.stability import Stability
 from pyclamix._utils.extras import require
@@ -92,9 +93,9 @@ def cluster(settings: Settings, out: Path) -> None:
         shapes = inputs.shapes(data, settings)
         result = _cluster(data, settings)
         stable = _stability(data, result, settings)
-        title = ", ".join(path.name for path in settings.files)
-        analysis = Analysis(data, result, contents, stable, title, shapes=shapes)
-        outputs.write(out, analysis, outputs.record(settings, out, analysis), order)
+        subject = ", ".join(path.name for path in settings.files)
+        findings = Findings(data, result, contents, stable, subject, shapes=shapes)
+        outputs.write(out, findings, outputs.record(settings, out, findings), order)
     print(printable(wording.summary(result, stable)))
     print(f"\nSeed {settings.seed}. The results are in {out}; open {out / 'report.html'}")
 
@@ -125,9 +126,9 @@ def demo(out: Path) -> None:
         result = _cluster(data, settings)
     stable = _stability(data, result, settings)
     contents = contents_of(data)
-    analysis = Analysis(data, result, contents, stable, "countries by age structure", _DEMO_CREDIT)
-    record = outputs.record(settings, out, analysis) | {"command": "pyclamix demo"}
-    outputs.write(out, analysis, record)
+    findings = Findings(data, result, contents, stable, "countries by age structure", _DEMO_CREDIT)
+    record = outputs.record(settings, out, findings) | {"command": "pyclamix demo"}
+    outputs.write(out, findings, record)
     print(
         _DEMO_CREDIT, wording.what_was_read(contents), wording.summary(result, stable), sep="\n\n"
     )

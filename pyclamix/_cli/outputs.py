@@ -5,25 +5,27 @@ from __future__ import annotations
 import csv
 import hashlib
 import json
-import platform
 import re
-import shlex
-import shutil
 import warnings
-from importlib import metadata
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pyclamix import __version__, _report, r
+from pyclamix import r
 from pyclamix._cli.settings import Settings
-from pyclamix._data.partitioned import PartitionedLabels
+from pyclamix._data.building.contents import Contents
+from pyclamix._data.partitioned import AnyData, PartitionedLabels
 from pyclamix._data.row_names import index_names
 from pyclamix._io.tables import parquet
+from pyclamix._report.origin import Run, versions
+from pyclamix._report.report import report
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.stability import Stability
+from pyclamix._utils import shell
 from pyclamix._utils.errors import InputError, warn
-from pyclamix._utils.files import sibling
+from pyclamix._utils.files import cannot_write, discard, sibling
 
 PARQUET = "clusters.parquet"  # a folder
 FILES = ("clusters.csv", "profiles.csv", "tree.rds", "settings.json", "report.html", PARQUET)
@@ -32,6 +34,18 @@ MOST_CSV_UNITS = 5_000_000  # of partitioned data, whose labels a CSV file would
 
 # Spreadsheets run a cell that starts so, unless an apostrophe leads.
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+
+
+class Findings(NamedTuple):
+    """What a command found, and how the report is to present it."""
+
+    data: AnyData
+    result: ClusterResult
+    contents: Contents
+    stability: Stability | None
+    subject: str
+    credit: str = ""
+    shapes: Any = None  # for a map
 
 
 def _holds(path: Path, other: Path) -> bool:
@@ -43,8 +57,12 @@ def _holds(path: Path, other: Path) -> bool:
     )
 
 
-def _nearest_existing(folder: Path) -> Path:
-    return next(path for path in (folder, *folder.resolve().parents) if path.exists())
+def _nearest_existing(out: Path) -> Path:
+    absolute = out.resolve()
+    for path in (out, *absolute.parents):
+        if path.exists():
+            return path
+    raise FileNotFoundError(f"--out {out}: there is no drive {absolute.drive}")
 
 
 def check_folder(out: Path, inputs: list[Path]) -> None:
@@ -72,19 +90,16 @@ def _identity(path: Path) -> dict[str, Any]:
         return {"sha256": hashlib.file_digest(file, "sha256").hexdigest()}
 
 
-def record(settings: Settings, out: Path, analysis: _report.Analysis) -> dict[str, Any]:
+def record(settings: Settings, out: Path, findings: Findings) -> dict[str, Any]:
     """What it takes to repeat a run."""
-    data, result, contents, *_ = analysis
+    data, result, contents, *_ = findings
     files = list(map(str, settings.files))
     command = ["pyclamix", "cluster", *files, *settings.as_options(), f"--out={out}"]
-    versions = {"pyclamix": __version__, "python": platform.python_version()}
-    for name in ("numpy", "pandas", "numba"):
-        versions[name] = metadata.version(name)
     pooled = {name: one.pooled for name, one in contents.variables.items() if one.pooled}
     alpha = dict(zip(data.variables, data.alpha.tolist(), strict=True))
     edges = {"edges": result.leaders.edges} if result.leaders.edges else {}
     return {
-        "command": shlex.join(command),
+        "command": shell.command(command),
         "seed": settings.seed,
         "options": vars(settings) | {"files": files},
         "inputs": {str(path): _identity(path) for path in settings.inputs()},
@@ -97,7 +112,7 @@ def record(settings: Settings, out: Path, analysis: _report.Analysis) -> dict[st
             "criterion": result.inertia.within,
             "structure": result.structure,
         },
-        "versions": versions,
+        "versions": versions(),
         "warnings": getattr(warnings.showwarning, "lines", []),  # see `messages.WarningPrinter`
     }
 
@@ -131,11 +146,28 @@ def _write_labels(labels: Any, folder: Path) -> None:
     _write_csv(table, folder / "clusters.csv", ["unit"])
 
 
+def _write_report(findings: Findings, record: dict[str, Any], path: Path) -> None:
+    options = record["options"]
+    coded_sexes = any("sex" in column.casefold() for column in options["by"])
+    run = Run(record["command"], record["seed"], findings.contents, record["warnings"], coded_sexes)
+    report(
+        findings.data,
+        findings.result,
+        path,
+        stability=findings.stability,
+        title=f"Clusters of {findings.subject}",
+        credit=findings.credit,
+        shapes=findings.shapes,
+        key=options["map_key"],
+        _run=run,
+    )
+
+
 def write(
-    out: Path, analysis: _report.Analysis, record: dict[str, Any], order: pd.Index | None = None
+    out: Path, findings: Findings, record: dict[str, Any], order: pd.Index | None = None
 ) -> None:
     """`order` is that in which to list the units. It may have some that were left out."""
-    result = analysis.result
+    result = findings.result
     out = out.resolve()
     base = _nearest_existing(out)
     draft = sibling(base / "pyclamix")
@@ -150,13 +182,12 @@ def write(
         _write_labels(labels, draft)
         _write_csv(result.profiles(), draft / "profiles.csv", ["variable", "category"])
         r.write_rds(draft / "tree.rds", result.tree)
-        page = _report.page(analysis, record)
-        (draft / "report.html").write_text(page, encoding="utf-8")
+        _write_report(findings, record, draft / "report.html")
         (draft / "settings.json").write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
         out.mkdir(parents=True, exist_ok=True)
         _put_in_place(draft, out)
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        discard(draft)
 
 
 def _put_in_place(draft: Path, out: Path) -> None:
@@ -170,7 +201,10 @@ def _put_in_place(draft: Path, out: Path) -> None:
         for source, target in moves:
             source.replace(target)
             done.append((source, target))
-    except BaseException:
+    except BaseException as error:
+        failed = out / source.name
         for source, target in reversed(done):
             target.replace(source)
+        if isinstance(error, OSError):
+            raise cannot_write(failed, error) from None
         raise

@@ -27,6 +27,7 @@ from pyclamix._data.partitioned import (
     PartitionedSymData,
     SomeData,
     needs_gathering,
+    with_unit_columns,
 )
 from pyclamix._data.row_names import note_numbering, rows_numbered_by_r
 from pyclamix._data.shards import LocalShards, Shards, itself
@@ -138,6 +139,14 @@ def public_labels(data: AnyData, labels: Shards[Any], *, named: bool = False) ->
     if not named:
         return frozen(numbers, np.int64)
     return noting_rows(data, pd.Series(numbers, data.units.view(), name="cluster"))
+
+
+def public_table(data: AnyData, tables: Shards[pd.DataFrame]) -> Any:
+    """Each part's table by unit, as one DataFrame of pandas or of Dask."""
+    if isinstance(data, PartitionedSymData):
+        return tables.keep(with_unit_columns).as_frame()
+    table = pd.concat(tables.collect(itself), ignore_index=True)
+    return noting_rows(data, table.set_axis(data.units.view()))
 
 
 def noting_rows(data: SymData, table: Any) -> Any:

@@ -187,5 +187,9 @@ class PartitionedLabels:
 
 
 def _as_table(labels: Ints, part: SymData) -> pd.DataFrame:
-    series = _named(labels, part)
-    return (series.rename_axis("unit") if part.units.nlevels == 1 else series).reset_index()
+    return with_unit_columns(_named(labels, part))
+
+
+def with_unit_columns(table: pd.Series | pd.DataFrame) -> pd.DataFrame:
+    """The units' names as columns, since Dask has no index of several levels."""
+    return (table.rename_axis("unit") if table.index.nlevels == 1 else table).reset_index()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from html import escape
 from typing import Any, overload
 
 import numpy as np
@@ -33,6 +32,7 @@ from pyclamix._data.printing import SHOWN, outline, title
 from pyclamix._data.selection import UnitName, chosen_rows, chosen_variables, rows_called
 from pyclamix._data.symobject import CHANGE_THE_DATA, SymObject
 from pyclamix._data.weights import reweighted
+from pyclamix._utils import notebook
 from pyclamix._utils.arrays import Floats
 from pyclamix._utils.checks import check_choice
 from pyclamix._utils.errors import InputError, warn
@@ -262,8 +262,8 @@ class SymData(Arrays):
         for v, frame in enumerate(frames.values()):
             frame.insert(frame.shape[1], "weight", head.weights[:, v], allow_duplicates=True)
         table = pd.concat(frames, axis=1).to_html(max_cols=24, float_format="{:.4g}".format)
-        rest = f"<p>and {len(self) - SHOWN:,} more units</p>" if len(self) > SHOWN else ""
-        return f"<div><p><b>{escape(title(self, len(self)))}</b></p>{table}{rest}</div>"
+        rest = [f"and {len(self) - SHOWN:,} more units"] if len(self) > SHOWN else []
+        return notebook.output(title(self, len(self)), [table], rest)
 
 
 def _renamed(by_variable: Mapping[str, Any] | None, new_name: Mapping[str, str]) -> Any:

@@ -4,6 +4,8 @@ Its charts are written as HTML and SVG, because matplotlib would take longer tha
 
 In the order of a call:
 
+    report      the public function, which the command line calls too
+    origin      what depends on whether it was called from Python or from the command line
     questions   fills `page.html`, which has a section for each question that a reader has
     members     who is in the clusters: typical and borderline units, and a list to search
     wording     a result in words, which the terminal shows too
@@ -11,7 +13,3 @@ In the order of a call:
     charts      the drawings, as SVG
     markup      pieces of HTML
 """
-
-from pyclamix._report.questions import Analysis, page
-
-__all__ = ["Analysis", "page"]

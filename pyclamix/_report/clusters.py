@@ -12,8 +12,9 @@ import pandas as pd
 
 from pyclamix._data.arrays import weight_of
 from pyclamix._data.counts import counts_of
-from pyclamix._report import charts, markup, wording
+from pyclamix._report import charts, markup
 from pyclamix._report.members import Members
+from pyclamix._report.origin import Terms
 from pyclamix._results.clusters import ClusterResult
 from pyclamix._results.contrasts import shares
 from pyclamix._results.display import (
@@ -22,6 +23,7 @@ from pyclamix._results.display import (
     grid,
     most_telling,
     times,
+    traits,
     widest_share,
 )
 from pyclamix._utils.wording import counted, shortened
@@ -90,8 +92,8 @@ def _age(name: str) -> float:
 
 def _traits(profiles: pd.DataFrame, cluster: int, count: int) -> str:
     """A table of `count` categories, and then of two supplementary ones."""
-    active = wording.traits(profiles, cluster, count)
-    supplementary = wording.traits(profiles, cluster, 2, supplementary=True)
+    active = traits(profiles, cluster, count)
+    supplementary = traits(profiles, cluster, 2, supplementary=True)
     rows = []
     for trait in active + supplementary:
         name = f"{trait.variable}: {trait.category}" + _SUPPLEMENTARY * trait.supplementary
@@ -100,7 +102,7 @@ def _traits(profiles: pd.DataFrame, cluster: int, count: int) -> str:
 
 
 def cards(
-    result: ClusterResult, profiles: pd.DataFrame, members: Members, coded_sexes: bool
+    result: ClusterResult, profiles: pd.DataFrame, members: Members, coded_sexes: bool, terms: Terms
 ) -> str:
     sizes = result.inertia.by_cluster["units"]
     weights = shares(weight_of(result.leaders))
@@ -111,15 +113,16 @@ def cards(
         note = "Bars are shares of both sexes together. The outline is that of all units. "
     sections = ""
     for cluster, size in sizes.head(MOST_CLUSTERS).items():
-        traits = _traits(occurring, cluster, 3 if sides else 5)
+        table = _traits(occurring, cluster, 3 if sides else 5)
         portion = f"{size / sizes.sum():.1%} of the units, {weights[cluster - 1]:.1%} of the weight"
         sections += (
             f'<section class="card" style="border-top-color: {cluster_color(cluster)}">'
             f"<h3>Cluster {cluster}</h3><p>{counted(size, 'unit')}: {portion}</p>"
-            f"{pyramids.get(cluster, '')}{traits}{members.examples(cluster)}</section>"
+            f"{pyramids.get(cluster, '')}{table}{members.examples(cluster)}</section>"
         )
     if result.k > MOST_CLUSTERS:
-        note += f"These are the first {MOST_CLUSTERS} of {result.k} clusters; profiles.csv has all."
+        note += f"These are the first {MOST_CLUSTERS} of {result.k} clusters; "
+        note += f"{terms.all_profiles} has all."
     return f'<div class="cards">{sections}</div>{markup.paragraph(note, "quiet")}'
 
 
@@ -148,7 +151,7 @@ def _bars(rows: pd.DataFrame, widest: float) -> str:
     return f'<div class="wide"><table class="bars"><tr><th></th>{head}</tr>{body}</table></div>'
 
 
-def distributions(profiles: pd.DataFrame) -> str:
+def distributions(profiles: pd.DataFrame, terms: Terms) -> str:
     table = most_telling(profiles)
     _, across = grid(table.cluster.max())
     content = ""
@@ -165,5 +168,6 @@ def distributions(profiles: pd.DataFrame) -> str:
     )
     most_categories = table.groupby(["cluster", "variable"]).size().max()
     if len(table) < len(profiles) or most_categories > MOST_CATEGORIES:
-        caption += " Not all clusters, variables or categories fit here; profiles.csv has them all."
+        caption += " Not all clusters, variables or categories fit here; "
+        caption += f"{terms.all_profiles} has them all."
     return markup.figure(content, caption)

@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from pyclamix._data.arrays import concatenate, take, weight_of
-from pyclamix._data.interface import bounds_of, parts_of
+from pyclamix._data.interface import bounds_of, gathered, parts_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.row_names import index_names
+from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._report import markup
-from pyclamix._results.clusters import ClusterResult, labels_in_parts
-from pyclamix._results.margins import BORDER, margins_of
+from pyclamix._report.origin import Terms
+from pyclamix._results.clusters import ClusterResult
+from pyclamix._results.membership import BORDER, membership, membership_of_some
 from pyclamix._results.stability import Stability
 from pyclamix._utils.arrays import Labels, ceil_div
 
@@ -25,9 +27,7 @@ _EXAMPLES = 5
 
 
 class Members(NamedTuple):
-    # Name, cluster, weight, distance, other and margin; most typical first. If it has all units,
-    # its index is their position in the data.
-    table: pd.DataFrame
+    table: pd.DataFrame  # of `membership`, with the column `name`; the most typical units first
     units: int  # in the data
     # A region's units are often more like another's leader, which may lie anywhere on the map.
     # Beside a map, "borderline" and "near" would read as geography, so regions show no margins.
@@ -42,7 +42,9 @@ class Members(NamedTuple):
         if own.weight.nunique() > 1:
             kinds["Largest"] = own.nlargest(_EXAMPLES, "weight").name
         border = own[is_borderline].nsmallest(_EXAMPLES, "margin")
-        kinds["Borderline"] = [f"{unit.name} (near {unit.other})" for unit in border.itertuples()]
+        kinds["Borderline"] = [
+            f"{unit.name} (near {unit.next_nearest})" for unit in border.itertuples()
+        ]
         return "".join(
             f'<p class="quiet"><b>{kind}:</b> {escape("; ".join(names))}</p>'
             for kind, names in kinds.items()
@@ -63,27 +65,24 @@ def _candidates(part: SymData, labels: Labels, most: int) -> tuple[SymData, Labe
     return take(part, chosen), labels[chosen]
 
 
-def find(data: AnyData, result: ClusterResult) -> Members:
-    most = len(data)  # of each cluster in each part
-    if most > MOST_LISTED:
-        most = max(int(_MOST_WORK / result.k**2 / len(bounds_of(data)) / 10), 8)
-    candidates = parts_of(data).collect(_candidates, labels_in_parts(result, data), most)
-    parts, labels = zip(*candidates, strict=True)
-    units = concatenate(parts)
-    own = np.concatenate(labels)
-    distance, other, margin = margins_of(units, own, result)
-    table = pd.DataFrame({
-        "cluster": own + 1,
-        "weight": weight_of(units),
-        "distance": distance,
-        "other": other + 1,
-        "margin": margin,
-    })  # fmt: skip
-    if len(table) > MOST_LISTED:
-        table = _extremes(table, result)
-    table = table.assign(name=index_names(units.units[table.index]))
+def find(
+    data: AnyData, labels: Shards[Labels], result: ClusterResult, stability: Stability | None
+) -> Members:
+    if len(data) <= MOST_LISTED:
+        table = membership(gathered(data), result, stability)
+    else:
+        table = _of_a_sample(data, labels, result)
+    table = table.assign(name=index_names(table.index)).reset_index(drop=True)
     table = table.sort_values(["cluster", "distance"], kind="stable")
     return Members(table, len(data), result.connected)
+
+
+def _of_a_sample(data: AnyData, labels: Shards[Labels], result: ClusterResult) -> pd.DataFrame:
+    """The rows of `membership` that are worth listing, without measuring every unit."""
+    most = max(int(_MOST_WORK / result.k**2 / len(bounds_of(data)) / 10), 8)
+    parts, own = zip(*parts_of(data).collect(_candidates, labels, most), strict=True)
+    table = membership_of_some(concatenate(parts), np.concatenate(own), result)
+    return _extremes(table, result) if len(table) > MOST_LISTED else table
 
 
 def _extremes(table: pd.DataFrame, result: ClusterResult) -> pd.DataFrame:
@@ -108,7 +107,7 @@ def _margin(margin: float) -> str:
     return f"{margin:.2f}" + " borderline" * (margin < BORDER)
 
 
-def listing(members: Members, k: int, stability: Stability | None) -> str:
+def listing(members: Members, k: int, terms: Terms) -> str:
     table, units, regions = members
     columns = {
         "unit": table.name,
@@ -117,7 +116,7 @@ def listing(members: Members, k: int, stability: Stability | None) -> str:
     }
     note = "Within a cluster, the most typical units come first."
     if not regions:
-        columns["next nearest"] = table.other.astype(str).mask(table.margin.isna(), "")
+        columns["next nearest"] = table.next_nearest.astype("string").fillna("")
         columns["margin"] = map(_margin, table.margin)
         note += (
             " The margin is 1 at the cluster's own leader and larger beyond it, 0 where the next "
@@ -127,10 +126,10 @@ def listing(members: Members, k: int, stability: Stability | None) -> str:
         kinds = "most typical" if regions else "most typical and most borderline"
         note += (
             f" Of the {units:,} units, this lists {len(table):,}: each cluster's largest, "
-            f"and the {kinds} of a sample. The clusters file has them all."
+            f"and the {kinds} of a sample. {terms.all_units} has them all."
         )
-    elif stability is not None:
-        columns["stays"] = map("{:.0%}".format, stability.by_unit.stays.iloc[table.index])
+    elif "stays" in table:
+        columns["stays"] = map("{:.0%}".format, table.stays)
         note += " “Stays” is the share of the resamples that keep a unit in its cluster."
     options = markup.each("option", map(str, range(1, k + 1)))
     head = markup.rows("th", [columns])

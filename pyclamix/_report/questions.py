@@ -4,48 +4,43 @@ from __future__ import annotations
 
 import base64
 import hashlib
+from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from pyclamix._data.building.contents import Contents
+from pyclamix._data.building.contents import contents_of
 from pyclamix._data.partitioned import AnyData
+from pyclamix._data.shards import Shards
 from pyclamix._report import charts, clusters, markup, members, wording
-from pyclamix._results.clusters import ClusterResult, labels_in_parts, shown_cuts
+from pyclamix._report.origin import COMMAND_LINE, PYTHON, Run, versions
+from pyclamix._results.clusters import ClusterResult, shown_cuts
 from pyclamix._results.display import cut_titles
 from pyclamix._results.evidence import verdicts
 from pyclamix._results.projection import project
-from pyclamix._results.stability import Stability
+from pyclamix._results.stability import GRADES, Stability, grades
+from pyclamix._utils.arrays import Labels
 from pyclamix._utils.wording import counted
 
 
 class Analysis(NamedTuple):
-    """What a command found, and how the report is to present it."""
+    """The arguments of `report`, with each unit's cluster."""
 
     data: AnyData
+    labels: Shards[Labels]  # from 0, in the parts of the data
     result: ClusterResult
-    contents: Contents
     stability: Stability | None
     title: str
-    credit: str = ""
-    shapes: Any = None  # for a map
+    credit: str
+    shapes: Any
+    key: str | None
 
 
 def _resamples(stability: Stability | None) -> str:
     if stability is None:
         return ""
-    rows = [
-        (
-            str(cluster.Index),
-            f"{cluster.units:,}",
-            f"{cluster.jaccard:.2f}",
-            f"{cluster.dissolved:.0%}",
-            wording.grade(cluster.jaccard),
-        )
-        for cluster in stability.by_cluster.itertuples()
-    ]
     return markup.figure(
-        markup.table(["cluster", "units", "Jaccard", "dissolved", "verdict"], rows),
+        markup.table(GRADES, grades(stability)),
         f"The units were clustered again in {counted(stability.n_resamples, 'resample')}. Jaccard "
         "is a cluster's mean overlap with the most similar new one (Hennig, 2007); at 0.5 or "
         "less it counts as dissolved. A stable cluster need not be a distinct group.",
@@ -63,8 +58,8 @@ def _cuts(result: ClusterResult) -> str:
     return markup.figure(f'<div class="row">{images}</div>', caption) if images else ""
 
 
-def _projection(data: AnyData, result: ClusterResult) -> str:
-    view = project(data, labels_in_parts(result, data), result)
+def _projection(data: AnyData, labels: Shards[Labels], result: ClusterResult) -> str:
+    view = project(data, labels, result)
     sampling = view.sampling()
     who = f"A {sampling}" if sampling else "The units"
     shown = view.shares.sum()
@@ -111,19 +106,36 @@ def _file(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def page(analysis: Analysis, record: dict[str, Any]) -> str:
-    """`record` is what settings.json holds."""
-    data, result, contents, stability, title, credit, shapes = analysis
-    options = record["options"]
+def _contents(data: AnyData, run: Run | None) -> Iterator[str]:
+    """Only the command line knows what was left out of the files."""
+    lines = run.contents.lines if run else contents_of(data).lines_on_what_was_kept
+    return lines(most_categories=40)
+
+
+def _origin(result: ClusterResult, run: Run | None) -> str:
+    """Only the command line knows all that it takes to repeat an analysis."""
+    software = ", ".join(f"{name} {version}" for name, version in versions().items())
+    if run:
+        heading, code = "To repeat this run", run.command
+        note = f"Seed {run.seed}; {software}."
+    else:
+        heading, code = "Settings", "\n".join(map(str, wording.settings(result)))
+        note = f"A result does not keep its seed. This report was written with {software}."
+    return f"<h2>{heading}</h2>\n<pre>{escape(code)}</pre>\n{markup.paragraph(note, 'quiet')}"
+
+
+def page(analysis: Analysis, run: Run | None) -> str:
+    data, labels, result, stability, title, credit, shapes, key = analysis
+    terms = COMMAND_LINE if run else PYTHON
     profiles = result.profiles()
-    listed = members.find(data, result)
-    repeatability = [wording.on_seeds(result), wording.on_samples(result, stability)]
+    listed = members.find(data, labels, result, stability)
+    repeatability = [wording.on_seeds(result, terms), wording.on_samples(result, stability, terms)]
     evidence = [verdicts.on_sampling(result), verdicts.on_outliers(result), wording.on_k(result)]
     answers = filter(None, repeatability + evidence)
-    coded_sexes = any("sex" in column.casefold() for column in options["by"])
-    units, *details = contents.lines(most_categories=40)
-    warnings = markup.each("li", record["warnings"])
-    versions = ", ".join(f"{name} {version}" for name, version in record["versions"].items())
+    units, *details = _contents(data, run)
+    on_map = _map(result, shapes, key)  # before the warnings are listed, as it may add one
+    warnings = markup.each("li", run.warnings) if run else ""
+    coded_sexes = run is not None and run.coded_sexes
     script = _file("search.js")
     # By its digest, the browser runs our script and no other, whatever the units are called.
     digest = hashlib.sha256(script.encode()).digest()
@@ -135,22 +147,20 @@ def page(analysis: Analysis, record: dict[str, Any]) -> str:
         credit=escape(credit),
         details=markup.each("li", details + wording.axes(result)),
         warnings=f'<ul class="warnings">{warnings}</ul>' if warnings else "",
-        headline=escape(wording.headline(result)),
+        headline=escape(wording.headline(result, terms)),
         answers=markup.each("li", answers),
-        cards=clusters.cards(result, profiles, listed, coded_sexes),
-        map=_map(result, shapes, options["map_key"]),
-        members=members.listing(listed, result.k, stability),
+        cards=clusters.cards(result, profiles, listed, coded_sexes, terms),
+        map=on_map,
+        members=members.listing(listed, result.k, terms),
         repeatability="".join(map(markup.paragraph, repeatability)),
         resamples=_resamples(stability),
         k_clusters=f"{result.k} clusters" if result.k > 1 else "1 cluster",
         evidence="".join(map(markup.paragraph, evidence)),
-        projection=_projection(data, result),
+        projection=_projection(data, labels, result),
         cuts=_cuts(result),
         tree=_tree(result),
         fit=_fit(result),
-        distributions=clusters.distributions(profiles),
-        command=escape(record["command"]),
-        seed=record["seed"],
-        versions=escape(versions),
+        distributions=clusters.distributions(profiles, terms),
+        origin=_origin(result, run),
         script=script,
     )

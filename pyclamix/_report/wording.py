@@ -12,13 +12,13 @@ from pyclamix._criterion.dissimilarity import types_of
 from pyclamix._criterion.transform import ORDERED
 from pyclamix._data.arrays import axes_of
 from pyclamix._data.building.contents import Contents
+from pyclamix._report.origin import COMMAND_LINE, Terms
 from pyclamix._results.clusters import ClusterResult, details_of
+from pyclamix._results.display import DIFFERENCES, MOST_LINES, differences
 from pyclamix._results.evidence import verdicts
-from pyclamix._results.stability import Stability
+from pyclamix._results.stability import Stability, grade
 from pyclamix._utils.errors import Argument, joined
-from pyclamix._utils.wording import counted, shortened
-
-MOST_LINES = 20
+from pyclamix._utils.wording import counted
 
 
 def what_was_read(contents: Contents) -> str:
@@ -45,28 +45,28 @@ def axes(result: ClusterResult) -> list[str]:
     return lines
 
 
-def headline(result: ClusterResult, between: str = " ") -> str:
+def headline(result: ClusterResult, terms: Terms, between: str = " ") -> str:
     """What was found, and in a second sentence the demands that it had to meet."""
     found = str(result).splitlines()[0]
     demands = []
     for name in ("min_units", "min_weight", "compactness"):
         if value := getattr(details_of(result).settings, name, None):
             amount = f"{value:,.10g}" if isinstance(value, Real) else value
-            demands.append(f"{Argument(name).as_option()} {amount}")
+            demands.append(f"{terms.spell(Argument(name))} {amount}")
     if not demands:
         return found
     listed = ", ".join([*demands[:-2], " and ".join(demands[-2:])])
     return f"{found}.{between}Besides the data, {listed} shaped these regions"
 
 
-def on_seeds(result: ClusterResult) -> str:
+def on_seeds(result: ClusterResult, terms: Terms) -> str:
     if result.k == 1:
         return "One cluster holds all units, whatever the seed or the sample."
-    if text := joined(verdicts.on_seeds(result), Argument.as_option):
+    if text := joined(verdicts.on_seeds(result), terms.spell):
         return text
     if result.fit is None:
         return "Nothing was drawn at random, so every seed gives these clusters."
-    remedy = "--restarts 10" if result.rules == "clamix" else "--method best"
+    remedy = terms.restarts if result.rules == "clamix" else terms.spell(Argument("method", "best"))
     return f"One run cannot tell whether another seed would give the same; use {remedy}."
 
 
@@ -74,21 +74,14 @@ def on_k(result: ClusterResult) -> str:
     return verdicts.on_k(result) or f"k = {result.k} was given, not found in the data."
 
 
-def grade(jaccard: float) -> str:
-    """In the bands that Hennig suggests."""
-    if jaccard >= 0.75:
-        return "stable"
-    return "doubtful" if jaccard >= 0.6 else "unstable"
-
-
-def on_samples(result: ClusterResult, stability: Stability | None) -> str:
+def on_samples(result: ClusterResult, stability: Stability | None, terms: Terms) -> str:
     if result.k == 1:
         return ""
     if result.connected:
         return "Regions are not resampled: leaving units out would tear the map apart."
     if stability is None:
         possible = isinstance(details_of(result).leaf_of_unit, pd.Series)
-        remedy = "--resamples 20 does that" if possible else "it takes data in memory"
+        remedy = f"{terms.resampling} does that" if possible else "it takes data in memory"
         return f"Whether another sample would give the same was not tried; {remedy}."
     jaccard = stability.by_cluster["jaccard"]
     weak = [str(cluster) for cluster, value in jaccard.items() if grade(value) != "stable"]
@@ -105,35 +98,34 @@ def on_samples(result: ClusterResult, stability: Stability | None) -> str:
     return text
 
 
-def traits(
-    profiles: pd.DataFrame, cluster: int, count: int, supplementary: bool = False
-) -> list[Any]:
-    """The rows of the categories in which a cluster differs most, in percentage points."""
-    own = profiles[(profiles.cluster == cluster) & (profiles.supplementary == supplementary)]
-    gaps = (own.share - own.overall).abs()
-    largest = gaps[gaps > 1e-12].nlargest(count)  # less is only rounding
-    return list(own.loc[largest.index].itertuples())
+def settings(result: ClusterResult) -> list[Argument]:
+    """Those that the result knows of, and that had a say in it."""
+    alpha = dict(zip(result.leaders.variables, result.leaders.alpha.tolist(), strict=True))
+    known: dict[str, Any] = {name: getattr(result, name) for name in ("method", "type", "rules")}
+    known["alpha"] = alpha
+    if stored := details_of(result).settings:
+        if result.method == "best":
+            known["effort"] = stored.effort
+        elif result.fit:
+            known |= {"maxL": stored.maxL, "n_init": stored.n_init}
+    return [Argument(name, value) for name, value in known.items()]
 
 
 def summary(result: ClusterResult, stability: Stability | None) -> str:
+    """For the terminal."""
     profiles = result.profiles()
     sizes = result.inertia.by_cluster["units"]
-    lines = [headline(result, "\n"), ""]
-    lines.append("cluster      units  differs most in (its share, and overall)")
+    lines = [headline(result, COMMAND_LINE, "\n"), ""]
+    lines.append(f"cluster      units  {DIFFERENCES}")
     for cluster, size in sizes.head(MOST_LINES).items():
-        differences = "; ".join(
-            f"{shortened(trait.variable, 20)} {shortened(trait.category)} "
-            f"({trait.share:.1%}, {trait.overall:.1%})"
-            for trait in traits(profiles, cluster, 2)
-        )
-        lines.append(f"{cluster:>7} {size:>10,}  {differences}")
+        lines.append(f"{cluster:>7} {size:>10,}  {differences(profiles, cluster)}")
     if result.k > MOST_LINES:
         lines.append(f"and {result.k - MOST_LINES} more")
     lines.append("")
     answers = [
         *axes(result),
-        on_seeds(result),
-        on_samples(result, stability) if stability else "",
+        on_seeds(result, COMMAND_LINE),
+        on_samples(result, stability, COMMAND_LINE) if stability else "",
         verdicts.on_sampling(result),
         verdicts.on_outliers(result),
         verdicts.on_k(result),

@@ -9,7 +9,7 @@ agreement     two clusterings side by side
 cuts          the candidates for k, and the rules that choose among them
 inertia       the total inertia and its parts
 profiles      the clusters' distributions, and their `contrasts` with all units
-margins       where units lie between their own leader and the next
+membership    where units lie between their own leader and the next
 projection    the units on two principal axes of their `space`, or a `sample` of them
-display       what the plots and the report show alike
+display       what the plots, the report and a notebook show alike
 """

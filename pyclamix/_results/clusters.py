@@ -24,6 +24,7 @@ from pyclamix._data.shards import Shards
 from pyclamix._data.symdata import SymData
 from pyclamix._results.cuts import candidate_cuts, highest_jump
 from pyclamix._results.details import Best, Details
+from pyclamix._results.display import clusters_in_notebook
 from pyclamix._results.evidence import verdicts
 from pyclamix._results.inertia import Inertia, inertia_of
 from pyclamix._results.leaders import LeadersResult
@@ -31,6 +32,7 @@ from pyclamix._results.merges import cut_merges
 from pyclamix._results.profiles import profiles_of
 from pyclamix._results.sample import count_weighted
 from pyclamix._results.tree import CONSTRAINED, Tree, left_to_right, numbered_leaves, turned
+from pyclamix._utils import notebook
 from pyclamix._utils.arrays import Ints, Labels
 from pyclamix._utils.checks import check_count
 from pyclamix._utils.errors import InputError, joined
@@ -338,23 +340,32 @@ class ClusterResult:
 
         return plotting.overview(self)
 
-    def __repr__(self) -> str:
+    def _headline(self) -> str:
         through = f" through {len(self.tree.order)} leaders" if self.fit else ""
         how = f"{self.rules} rules" if self.method == "paper" else "best method"
-        inertia = self.inertia
-        lines = [
+        return (
             f"{self.k} {'connected ' * self.connected}cluster{'s' * (self.k > 1)} "
             f"of {len(self._details.leaf_of_unit):,} units{through} "
-            f"({self.type}, {how}), {inertia.explained:.1%} of the inertia explained",
-            f"sizes: {', '.join(map(str, inertia.by_cluster['units']))}",
-        ]
+            f"({self.type}, {how}), {self.inertia.explained:.1%} of the inertia explained"
+        )
+
+    def _notes(self) -> list[str]:
         notes = [
             verdicts.on_seeds(self),
             verdicts.on_sampling(self),
             verdicts.on_outliers(self),
             verdicts.on_k(self) if self.method == "best" else "",
         ]
-        return "\n".join(lines + [joined(note, str) for note in notes if note])
+        return [joined(note, str) for note in notes if note]
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(map(str, self.inertia.by_cluster["units"]))
+        return "\n".join([self._headline(), f"sizes: {sizes}", *self._notes()])
+
+    def _repr_html_(self) -> str:
+        sizes = self.inertia.by_cluster["units"]
+        table = clusters_in_notebook(self.leaders, sizes, self.profiles())
+        return notebook.output(self._headline(), [table], self._notes())
 
 
 def new_result(

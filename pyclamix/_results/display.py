@@ -1,18 +1,25 @@
-"""What figures and the report show alike: colours, texts, how much, and where it stands."""
+"""What figures, the report and a notebook show alike: colours, texts, amounts and places."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pyclamix._data.arrays import weight_of
+from pyclamix._data.symdata import SymData
+from pyclamix._results.contrasts import shares
 from pyclamix._results.merges import children_of
 from pyclamix._results.tree import Tree
+from pyclamix._utils import notebook
 from pyclamix._utils.arrays import Floats, Ints, ceil_div
 from pyclamix._utils.checks import check_count
+from pyclamix._utils.wording import shortened
 
 MOST_CLUSTERS, MOST_VARIABLES = 24, 8  # whose distributions an overview shows
+MOST_LINES = 20  # of clusters, in a summary
+DIFFERENCES = "differs most in (its share, and overall)"
 
 # Okabe and Ito's colours, and then Paul Tol's: both sets are made for colour-blind readers.
 _COLORS = (
@@ -50,6 +57,39 @@ def times(contrast: float) -> str:
     else:
         digits = "999+"
     return f"×{digits}" if contrast > 0 or digits == "1.0" else f"1/{digits}"
+
+
+def traits(
+    profiles: pd.DataFrame, cluster: int, count: int, supplementary: bool = False
+) -> list[Any]:
+    """The rows of the categories in which a cluster differs most, in percentage points."""
+    own = profiles[(profiles.cluster == cluster) & (profiles.supplementary == supplementary)]
+    gaps = (own.share - own.overall).abs()
+    largest = gaps[gaps > 1e-12].nlargest(count)  # less is only rounding
+    return list(own.loc[largest.index].itertuples())
+
+
+def differences(profiles: pd.DataFrame, cluster: int) -> str:
+    """A cluster's two main traits, for a summary's column `DIFFERENCES`."""
+    return "; ".join(
+        f"{shortened(trait.variable, 20)} {shortened(trait.category)} "
+        f"({trait.share:.1%}, {trait.overall:.1%})"
+        for trait in traits(profiles, cluster, 2)
+    )
+
+
+def clusters_in_notebook(leaders: SymData, sizes: pd.Series, profiles: pd.DataFrame) -> str:
+    """An HTML table of the first clusters."""
+    weights = shares(weight_of(leaders))
+    shown = sizes.head(MOST_LINES)
+    rows = [
+        (str(cluster), f"{size:,}", f"{weights[cluster - 1]:.1%}", differences(profiles, cluster))
+        for cluster, size in shown.items()
+    ]
+    if len(sizes) > MOST_LINES:
+        rows.append(("…", "", "", f"and {len(sizes) - MOST_LINES} more"))
+    colors = list(map(cluster_color, shown.index))
+    return notebook.table(["cluster", "units", "weight", DIFFERENCES], rows, "lrrl", colors)
 
 
 def most_telling(profiles: pd.DataFrame) -> pd.DataFrame:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
 
 from pyclamix._results.leaders import LeadersResult
+from pyclamix._utils import notebook
 from pyclamix._utils.wording import listing
 from pyclamix.hierarchical import Tree
 
 _COLUMN = 14  # the width of the report's first column
+_VERDICTS = {True: "ok", False: "differs"}
 
 
 class Side(NamedTuple):
@@ -65,28 +68,43 @@ class Comparison:
     _fields: dict[str, bool | None] = field(default_factory=dict)
     _ignored: list[str] = field(default_factory=list)  # the other objects that R saved
 
+    def _findings(self) -> Iterator[tuple[str, str]]:
+        """What is not in `table`, each with its title."""
+        others = dict(self._fields)
+        for name in ("partitions", "merges"):
+            if name in others:
+                yield name, "equal" if others.pop(name) else "differ"
+        for title, state in [("equal", True), ("different", False), ("not compared", None)]:
+            if names := [name for name, equal in others.items() if equal is state]:
+                yield title, ", ".join(names)
+        if self._ignored:
+            yield "ignored", listing(self._ignored)
+        in_r = "not known" if self.r.seconds is None else f"{self.r.seconds:.3g} s"
+        yield "run time", f"R {in_r}, pyclamix {self.python.seconds:.3g} s"
+
+    def _explanation(self) -> list[str]:
+        if self.ok:
+            return []
+        return [f"first difference: {self.first_difference}", f"likely reason: {self.reason}"]
+
     def __repr__(self) -> str:
         lines = [headline(self), ""]
         if len(self.table):
             lines.append(_line("", "largest relative deviation"))
         for name, deviation, agrees in self.table.itertuples():
-            verdict = "ok" if agrees else "differs"
-            lines.append(_line(name, f"{deviation:<10.2g}{verdict}"))
-        others = dict(self._fields)
-        for name in ("partitions", "merges"):
-            if name in others:
-                lines.append(_line(name, "equal" if others.pop(name) else "differ"))
-        for title, state in [("equal", True), ("different", False), ("not compared", None)]:
-            if names := [name for name, equal in others.items() if equal is state]:
-                lines.append(_line(title, ", ".join(names)))
-        if self._ignored:
-            lines.append(_line("ignored", listing(self._ignored)))
-        in_r = "not known" if self.r.seconds is None else f"{self.r.seconds:.3g} s"
-        lines.append(_line("run time", f"R {in_r}, pyclamix {self.python.seconds:.3g} s"))
-        if not self.ok:
-            lines.append(f"\nfirst difference: {self.first_difference}")
-            lines.append(f"likely reason: {self.reason}")
+            lines.append(_line(name, f"{deviation:<10.2g}{_VERDICTS[agrees]}"))
+        lines += [_line(title, text) for title, text in self._findings()]
+        if explanation := self._explanation():
+            lines += ["", *explanation]
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (name, f"{_VERDICTS[agrees]}: the largest relative deviation is {deviation:.2g}")
+            for name, deviation, agrees in self.table.itertuples()
+        ]
+        table = notebook.table([], [*rows, *self._findings()], "ll")
+        return notebook.output(headline(self), [table], self._explanation())
 
 
 def headline(report: Comparison) -> str:

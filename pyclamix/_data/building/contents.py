@@ -34,6 +34,10 @@ class Contents(NamedTuple):
         return {"units": self.units, "variables": variables}
 
     def lines(self, most_categories: int) -> Iterator[str]:
+        yield from self.lines_on_what_was_kept(most_categories)
+        yield f"Left out: {'; '.join(map(str, self.omissions)) or 'nothing'}."
+
+    def lines_on_what_was_kept(self, most_categories: int) -> Iterator[str]:
         yield f"Read {self.units:,} units."
         for name, (categories, total, pooled) in self.variables.items():
             line = f"{name}: sum {round(total, 2):,.15g} in {len(categories):,} categories, "
@@ -43,7 +47,6 @@ class Contents(NamedTuple):
             if pooled:
                 line += f"; pooled from {listing(pooled, len(pooled))}"
             yield f"{line}."
-        yield f"Left out: {'; '.join(map(str, self.omissions)) or 'nothing'}."
 
 
 def _sums(part: SymData) -> Floats:
