@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test test-fallback lint vignettes benchmarks docs record wheel-demo rpy2
+.PHONY: demo test test-fallback test-lowest lint vignettes benchmarks docs record wheel-demo rpy2
 
 demo: .venv/base
 	$(BIN)/pyclamix demo
@@ -15,6 +15,10 @@ test: rpy2
 test-fallback: .venv/dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --fallback -m "not live and not base_r" \
 	$(patsubst %,tests/test_%.py,reference paper shortcuts constrained_tree search regions)
+
+# The tests on the oldest releases that pyproject.toml allows, which have wheels for Python 3.11.
+test-lowest: .venv-lowest/ready
+	$(MAKE) --old-file=.venv/dev BIN=.venv-lowest/bin test
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -58,3 +62,13 @@ $(BIN)/python:
 .venv/dev: pyproject.toml | $(BIN)/python
 	$(PIP) -e ".[dev]"
 	touch $@ .venv/base
+
+# Only what users install is held down. The tools for testing may be as new as that allows.
+.venv-lowest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet uv
+	.venv-lowest/bin/uv pip compile --quiet --python .venv-lowest --resolution lowest-direct \
+	--extra dask --extra files --extra geo --extra sklearn -o .venv-lowest/pins.txt pyproject.toml
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest \
+	-c .venv-lowest/pins.txt -e ".[dev]"
+	touch $@

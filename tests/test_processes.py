@@ -91,7 +91,8 @@ arguments = np.array([[1.0, 3.0]]), np.array([0, 2]), np.zeros((1, 1))
 with warmup.compiling((kernel, arguments)):
     {inside}
 loads = len(kernel.compiled.stats.cache_hits)
-print(arguments[2][0, 0], loads, *(c.returncode == 0 for c in children))
+ours = [child for child in children if "-P" in child.args]  # NumPy may start one too
+print(arguments[2][0, 0], loads, *(child.returncode == 0 for child in ours))
 """
 
 

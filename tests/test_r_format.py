@@ -247,3 +247,10 @@ def test_deferred_strings_keep_their_decimal_mark(R, tmp_path, mark):
     R(code, mark=mark, path=str(path))
     assert b"deferred_string" in path.read_bytes()
     assert r.read_rds(path) == [f"1{mark}5", f"-2{mark}25e-20", "3", None]
+
+
+def test_a_single_date_stays_a_date(tmp_path):
+    """With pandas 2, it went back to R as a POSIXct."""
+    cx.r.write_rds(tmp_path / "day.rds", pd.Timestamp("2020-02-29").as_unit("s"))
+    stored = gzip.decompress((tmp_path / "day.rds").read_bytes())
+    assert b"Date" in stored and b"POSIXct" not in stored
