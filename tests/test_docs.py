@@ -135,3 +135,15 @@ def test_the_reference_lists_every_public_name():
 def test_type_checkers_see_every_export():
     stub = (ROOT / "pyclamix/__init__.pyi").read_text()
     assert {*re.findall(r"\bas (\w+)", stub)} == set(dir(cx))
+
+
+def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    steps = re.findall(r"```python\n([^`]*)```(?:\n\n```text\n([^`]*)```)?", page)
+    assert sum(bool(shown) for _, shown in steps) >= 5
+    variables = {}
+    for code, shown in steps:
+        exec(code, variables)
+        assert capsys.readouterr().out.split() == shown.split()
+    pyplot.close("all")
