@@ -29,7 +29,7 @@ html_title = f"pyclamix {release}"
 html_show_copyright = False
 html_show_sourcelink = False
 html_theme_options = {"header_links_before_dropdown": 4}
-html_sidebars = {"docs/[!gr]*": [], "docs/regions": [], "docs/r-bridge": []}
+html_sidebars = {"docs/[!gr]*": [], "docs/regions": [], "docs/r-bridge": [], "docs/report": []}
 
 
 def _add_navigation(app: Any, page: str, source: list[str]) -> None:
