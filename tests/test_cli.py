@@ -1,6 +1,7 @@
 import base64
 import json
 import re
+import sys
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -85,10 +86,11 @@ def test_names_stay_text():
         "\x1b[2J",
     ]
     counts = np.random.RandomState(0).randint(1, 99, (9, 9))
-    pd.DataFrame(counts, names, names).to_parquet("=<i>.parquet")
-    assert cluster("=<i>.parquet") == 0
+    variable = "=&lt;" if sys.platform == "win32" else "=<i>"  # which forbids < in a file's name
+    pd.DataFrame(counts, names, names).to_parquet(f"{variable}.parquet")
+    assert cluster(f"{variable}.parquet") == 0
     assert list(pd.read_csv("out/clusters.csv").unit) == [f"'{n}" for n in names[:4]] + names[4:]
-    assert set(pd.read_csv("out/profiles.csv").variable) == {"'=<i>"}
+    assert set(pd.read_csv("out/profiles.csv").variable) == {f"'{variable}"}
     assert '\n"a;=2""",' in Path("out/clusters.csv").read_text("utf-8-sig")
 
     page, tags = Path("out/report.html").read_text("utf-8"), []
