@@ -97,7 +97,7 @@ CASES = {
 def test_the_first_reading_is_right_and_all_run_as_shown(case, tmp_path, monkeypatch, capsys):
     table, right, sure = CASES[case]
     monkeypatch.chdir(tmp_path)
-    Path("t.csv").write_text(table.to_csv().replace("\ntown,,,,,,,,,,", ""))
+    Path("t.csv").write_text(table.to_csv(lineterminator="\n").replace("\ntown,,,,,,,,,,", ""))
     assert run(["inspect", "t.csv", "--json"]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert shown(answer["readings"][0]) == figures(*right)

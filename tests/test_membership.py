@@ -95,6 +95,12 @@ def test_units_are_matched_by_name(data):
     pd.testing.assert_frame_equal(turned, found[::-1])
 
 
+def test_units_that_are_called_clusters_do_not_hide_that_column(people):
+    data = cx.aggregate(people.rename(columns={"home": "cluster"}), "cluster", ["role"])
+    found = cx.membership(data, cx.cluster(data, 3, n_init=1, random_state=0))
+    assert found.groupby("cluster").ngroups == 3 and data.units.name == "cluster"
+
+
 @pytest.mark.parametrize("function", [cx.membership, cx.report])
 def test_what_does_not_belong_together_is_refused(function, data, tables, tmp_path):
     path = [tmp_path / "report.html"] if function is cx.report else []

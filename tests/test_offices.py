@@ -16,6 +16,7 @@ import pytest
 import pyclamix as cx
 from pyclamix._cli import commands, inputs, messages
 from pyclamix._cli.main import run
+from pyclamix._utils.shell import quoted
 
 FILES = Path(__file__).parent / "offices"
 PLACES, AGES = ["Arnby", "Belvik", "Corvo", "Dunmar"], ["0-14", "15-64", "65+"]
@@ -104,7 +105,10 @@ def test_the_counts_are_right_and_all_else_is_said(read, arguments, tables, said
     [
         ("long_total_category.csv --unit town --variables party --weight votes", "'Total Votes"),
         ("long_total_code.csv --unit NAME --bins AGE=0,15,65,inf --weight POP", "--totals drop"),
-        ("long_total_first.csv --unit area --variables age --weight men,women", "--count men,wo"),
+        (
+            "long_total_first.csv --unit area --variables age --weight men,women",
+            f"--count {quoted('men,women')}",
+        ),
         ("long_total_unit.txt --unit name --variables age --weight 2020", "'World' looks like"),
         ("long_overlap.csv --unit area --category age --where age!=0-14", "bands overlap"),
         ("wide_nested_columns.csv", "'TOT_POP', 'TOT_MALE', 'TOT_FEMALE' look like totals"),
@@ -326,10 +330,11 @@ def test_eurostat_s_marks_of_confidentiality(tmp_path):
 
 def test_a_stray_quotation_mark_stops_only_data(tmp_path):
     path, note = tmp_path / "t.csv", '1,"The group "Men+" includes boys."\n'
-    path.write_text(f"{WIDE.to_csv()}\n\nFootnotes:\n{note}")
+    table = WIDE.to_csv(lineterminator="\n")  # write_text adds Windows' carriage returns
+    path.write_text(f"{table}\n\nFootnotes:\n{note}")
     with pytest.warns(cx.DataWarning, match="line 9 has a stray"):
         assert cx.read_table(path).equals(WIDE)
-    path.write_text(f'{WIDE.to_csv()}"Port "X"",1,2,3\n')
+    path.write_text(f'{table}"Port "X"",1,2,3\n')
     with pytest.raises(cx.InputError, match="line 6: a quotation mark"):
         cx.read_table(path)
     path.write_text('name,a,b\n"Port "X"",1,2\n')

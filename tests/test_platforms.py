@@ -35,7 +35,7 @@ FOR_CMD = {
     'say "a<b"': '"say ""a<b"""',
     'a\\"b': '"a\\\\""b"',
     "share in %": '"share in %"',
-    "x%PATH%y": '"x"^%"PATH%y"',
+    "x%PATH%y": '"x"%"PATH%y"',
 }
 
 
@@ -111,10 +111,11 @@ def test_read_only_results_leave_no_draft():
 
 
 @on_windows
-def test_a_read_only_file_is_kept_and_named():
+def test_a_read_only_file_that_cannot_be_replaced_is_kept_and_named():
     cx.r.write_rds("x.rds", 1.0)
-    Path("x.rds").chmod(stat.S_IREAD)
-    with pytest.raises(PermissionError, match="read-only.*'x.rds'"):
+    Path("x.rds").chmod(stat.S_IREAD)  # the draft gets this mode too
+    # Being read-only is enough to stop Windows, but Wine must see the file open.
+    with Path("x.rds").open(), pytest.raises(PermissionError, match="read-only.*'x.rds'"):
         cx.r.write_rds("x.rds", 2.0)
     assert cx.r.read_rds("x.rds") == 1 and drafts() == []
 

@@ -139,6 +139,24 @@ def test_advice_from_python_is_in_python(monkeypatch):
     assert "<h1>&lt;i&gt;</h1>" in page and "&lt;u&gt;" in page
 
 
+def test_the_settings_tell_how_the_units_were_weighted(tables):
+    said = {
+        "type rDist. ": cx.create_symData(tables, "rDist"),
+        "type pDist, and weights of its own": cx.create_symData(tables, weights=np.arange(1, 41)),
+    }
+    for words, data in said.items():
+        result = cx.cluster(data, 2, method="best", neighbours="sequence", min_units=7)
+        cx.report(data, result, "own.html", credit=None)
+        page = Path("own.html").read_text("utf-8")
+        assert words in page and "min_units=7" in page and "None" not in page
+
+
+def test_a_path_that_is_no_web_page_gets_a_warning(data):
+    with pytest.warns(cx.DataWarning, match="path does not end in .html"):
+        cx.report(data, cx.cluster(data, 1), "report.pdf", title="a\udce9")
+    assert "margin" not in Path("report.pdf").read_text("utf-8").split("<body>")[1]
+
+
 def test_the_order_of_the_units_does_not_matter(data):
     result = cx.cluster(data, 3)
     lists = []

@@ -181,6 +181,11 @@ def with_row_names_checked(data: Data) -> Data:
     return replace(data, _rows_in_r=0)
 
 
+def has_own_weights(data: Arrays) -> bool:
+    """Whether `weights=` is known to have replaced those of the data's type."""
+    return bool(data._weight_rules)
+
+
 def weight_of(data: Arrays) -> Floats:
     """(n,) each unit's weight over all variables."""
     return np.asarray(data.weights @ data.alpha)

@@ -146,7 +146,10 @@ def public_table(data: AnyData, tables: Shards[pd.DataFrame]) -> Any:
     if isinstance(data, PartitionedSymData):
         return tables.keep(with_unit_columns).as_frame()
     table = pd.concat(tables.collect(itself), ignore_index=True)
-    return noting_rows(data, table.set_axis(data.units.view()))
+    units = data.units.view()
+    if units.name in table.columns:  # pandas would not know which of the two is meant
+        units = units.rename("unit")
+    return noting_rows(data, table.set_axis(units))
 
 
 def noting_rows(data: SymData, table: Any) -> Any:

@@ -115,7 +115,7 @@ def listing(members: Members, k: int, terms: Terms) -> str:
         "weight": map(_weight, table.weight),
     }
     note = "Within a cluster, the most typical units come first."
-    if not regions:
+    if k > 1 and not regions:
         columns["next nearest"] = table.next_nearest.astype("string").fillna("")
         columns["margin"] = map(_margin, table.margin)
         note += (

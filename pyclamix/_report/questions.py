@@ -10,6 +10,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from pyclamix._data.building.contents import contents_of
+from pyclamix._data.interface import template_of
 from pyclamix._data.partitioned import AnyData
 from pyclamix._data.shards import Shards
 from pyclamix._report import charts, clusters, markup, members, wording
@@ -112,15 +113,16 @@ def _contents(data: AnyData, run: Run | None) -> Iterator[str]:
     return lines(most_categories=40)
 
 
-def _origin(result: ClusterResult, run: Run | None) -> str:
+def _origin(data: AnyData, result: ClusterResult, run: Run | None) -> str:
     """Only the command line knows all that it takes to repeat an analysis."""
     software = ", ".join(f"{name} {version}" for name, version in versions().items())
     if run:
         heading, code = "To repeat this run", run.command
         note = f"Seed {run.seed}; {software}."
     else:
-        heading, code = "Settings", "\n".join(map(str, wording.settings(result)))
-        note = f"A result does not keep its seed. This report was written with {software}."
+        heading, code = "Settings", "\n".join(wording.settings(result))
+        note = f"{wording.weighting(template_of(data))} A result does not keep its seed. "
+        note += f"This report was written with {software}."
     return f"<h2>{heading}</h2>\n<pre>{escape(code)}</pre>\n{markup.paragraph(note, 'quiet')}"
 
 
@@ -161,6 +163,6 @@ def page(analysis: Analysis, run: Run | None) -> str:
         tree=_tree(result),
         fit=_fit(result),
         distributions=clusters.distributions(profiles, terms),
-        origin=_origin(result, run),
+        origin=_origin(data, result, run),
         script=script,
     )

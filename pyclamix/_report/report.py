@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from pyclamix._data.partitioned import AnyData
@@ -11,6 +12,7 @@ from pyclamix._results.clusters import ClusterResult
 from pyclamix._results.membership import check_stability
 from pyclamix._results.stability import Stability
 from pyclamix._results.with_data import own_data
+from pyclamix._utils.errors import warn
 from pyclamix._utils.files import PathLike, write_atomically
 from pyclamix._utils.wording import counted
 
@@ -22,7 +24,7 @@ def report(
     *,
     stability: Stability | None = None,
     title: str | None = None,
-    credit: str = "",
+    credit: str | None = None,
     shapes: Any = None,
     key: str | None = None,
     _run: Run | None = None,
@@ -44,7 +46,8 @@ def report(
         key: The polygons' column with the units' names. By default it is looked for.
 
     Raises:
-        InputError: If the result does not come from this data, or the stability from this result.
+        InputError: If the result does not come from this data, or the stability has other
+            clusters.
         OSError: If the file cannot be written. An earlier one is then left as it was.
 
     Examples:
@@ -56,5 +59,8 @@ def report(
         check_stability(data, labels, stability)
     if title is None:
         title = f"Clusters of {counted(len(data), 'unit')}"
-    analysis = Analysis(data, labels, result, stability, str(title), str(credit), shapes, key)
-    write_atomically(path, page(analysis, _run).encode())
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        warn("does not end in .html, but the report is one HTML file", parameter="path")
+    analysis = Analysis(data, labels, result, stability, str(title), str(credit or ""), shapes, key)
+    # A title can come from a file's name, which need not be valid text.
+    write_atomically(path, page(analysis, _run).encode(errors="backslashreplace"))

@@ -10,8 +10,9 @@ import pandas as pd
 
 from pyclamix._criterion.dissimilarity import types_of
 from pyclamix._criterion.transform import ORDERED
-from pyclamix._data.arrays import axes_of
+from pyclamix._data.arrays import axes_of, has_own_weights
 from pyclamix._data.building.contents import Contents
+from pyclamix._data.symdata import SymData
 from pyclamix._report.origin import COMMAND_LINE, Terms
 from pyclamix._results.clusters import ClusterResult, details_of
 from pyclamix._results.display import DIFFERENCES, MOST_LINES, differences
@@ -45,14 +46,20 @@ def axes(result: ClusterResult) -> list[str]:
     return lines
 
 
+def _demands(result: ClusterResult) -> dict[str, Any]:
+    """What regions had to meet, by the names of the arguments."""
+    stored = details_of(result).settings
+    names = ("min_units", "min_weight", "compactness")
+    return {name: value for name in names if (value := getattr(stored, name, None))}
+
+
 def headline(result: ClusterResult, terms: Terms, between: str = " ") -> str:
     """What was found, and in a second sentence the demands that it had to meet."""
     found = str(result).splitlines()[0]
     demands = []
-    for name in ("min_units", "min_weight", "compactness"):
-        if value := getattr(details_of(result).settings, name, None):
-            amount = f"{value:,.10g}" if isinstance(value, Real) else value
-            demands.append(f"{terms.spell(Argument(name))} {amount}")
+    for name, value in _demands(result).items():
+        amount = f"{value:,.10g}" if isinstance(value, Real) else value
+        demands.append(f"{terms.spell(Argument(name))} {amount}")
     if not demands:
         return found
     listed = ", ".join([*demands[:-2], " and ".join(demands[-2:])])
@@ -98,17 +105,22 @@ def on_samples(result: ClusterResult, stability: Stability | None, terms: Terms)
     return text
 
 
-def settings(result: ClusterResult) -> list[Argument]:
+def settings(result: ClusterResult) -> list[str]:
     """Those that the result knows of, and that had a say in it."""
-    alpha = dict(zip(result.leaders.variables, result.leaders.alpha.tolist(), strict=True))
+    leaders = result.leaders
     known: dict[str, Any] = {name: getattr(result, name) for name in ("method", "type", "rules")}
-    known["alpha"] = alpha
+    known["alpha"] = dict(zip(leaders.variables, leaders.alpha.tolist(), strict=True))
     if stored := details_of(result).settings:
         if result.method == "best":
             known["effort"] = stored.effort
         elif result.fit:
             known |= {"maxL": stored.maxL, "n_init": stored.n_init}
-    return [Argument(name, value) for name, value in known.items()]
+    return [str(Argument(name, value)) for name, value in (known | _demands(result)).items()]
+
+
+def weighting(data: SymData) -> str:
+    own = ", and weights of its own" if has_own_weights(data) else ""
+    return f"The data has the type {data.type}{own}."
 
 
 def summary(result: ClusterResult, stability: Stability | None) -> str:

@@ -55,7 +55,8 @@ def membership(
         A unit without weight has no distance, next nearest or margin: they are missing.
 
     Raises:
-        InputError: If the result does not come from this data, or the stability from this result.
+        InputError: If the result does not come from this data, or the stability has other
+            clusters.
 
     Examples:
         >>> result = cx.cluster(ages, 4, method="best", random_state=0)

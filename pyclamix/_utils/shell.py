@@ -23,8 +23,9 @@ def _for_cmd(word: str) -> str:
     """`subprocess.list2cmdline` will not do: it quotes for the program, and leaves < & | to cmd."""
     if _PLAIN.fullmatch(word):
         return word
-    # cmd fills in variables even between quotes, and a caret stops that only outside of them.
-    return "^%".join(map(_in_quotes, _START_OF_VARIABLE.split(word)))
+    # cmd fills in variables even between quotes. In "a"%"PATH%" it sees one called "PATH, with the
+    # quote, and leaves that alone because there is none.
+    return "%".join(map(_in_quotes, _START_OF_VARIABLE.split(word)))
 
 
 def _in_quotes(text: str) -> str:
