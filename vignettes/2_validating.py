@@ -39,7 +39,7 @@ print(saved)
 
 # %% [markdown]
 # With the wrong seed, R's result is still a right one for this data, but nothing shows that it came
-# from that seed. The report keeps the two apart.
+# from that seed. So it is `valid`, but not `equivalent`.
 
 # %%
 wrong_seed = cx.r.compare(data, seed=1, saved=[old["fit"], old["tree"]])
@@ -50,7 +50,7 @@ print(textwrap.fill(wrong_seed.reason, 90))
 # ## Where clamix and the paper disagree
 #
 # Under d6, clamix squares a product that the paper's Table 1 does not. With clamix's rules we
-# follow R; with the paper's, the report shows the difference and names it.
+# follow R; with the paper's, the comparison shows the difference and names it.
 
 # %%
 few = cx.create_symData({year: table.head(30) for year, table in tables.items()}, "pDist.KT")

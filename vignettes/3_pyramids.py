@@ -29,10 +29,11 @@ except ImportError:
     print("R clamix is not installed, so the tree was not checked against it.")
 
 # %% [markdown]
-# ## Weighted against unweighted: the paper's Problem 2
+# ## Weighted against unweighted
 #
 # Should a cluster's representative be the average of its pyramids, or the pyramid of all its
-# people? `rDist` gives every country weight 1; `pDist` weighs it by its population.
+# people? The paper calls this question its Problem 2.
+# `rDist` gives every country weight 1; `pDist` weighs it by its population.
 
 # %%
 results = {

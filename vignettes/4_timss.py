@@ -4,8 +4,8 @@
 # 93 Slovenian teachers of advanced mathematics (IEA TIMSS Advanced 2008, through the R package
 # clamix). Two variables describe the teacher, and three the teacher's students.
 #
-# That is the paper's Problem 1: a unit's variables rest on different numbers of answers. Each
-# variable has its own weight, so both kinds fit in one description.
+# So a unit's variables rest on different numbers of answers, which the paper calls its Problem 1.
+# Each variable has its own weight, so both kinds fit in one description.
 
 # %%
 import pandas as pd

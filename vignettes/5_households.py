@@ -59,9 +59,10 @@ print(f"members: {len(members):,}")
 # %% [markdown]
 # ## The three variable sets
 #
-# WP has ages by working population and AG by decades. Each member counts with the household's
-# design weight times its population weight. Co is AG with the country, which counts once per
-# household. Unknown values form a category `NA`, where there are any.
+# The paper's three sets of variables are called WP, AG and Co. In WP the age classes set apart the
+# working population, and in AG they are decades. Each member counts with the household's design
+# weight times its population weight. Co is AG with the country, which counts once per household.
+# Unknown values form a category `NA`, where there are any.
 
 # %%
 unit, weight = ["cntry", "idno"], ["dweight", "pweight"]
@@ -155,7 +156,8 @@ by_age = agreement_with_five_years()
 print(by_age.round(2))
 
 # %% [markdown]
-# Under d1 it does, badly. d1 does not know that the classes are ordered: to it, the ages 20 and
+# Under d1, the age classes change the clusters greatly.
+# d1 does not know that the classes are ordered: to it, the ages 20 and
 # 25 are as far apart as 20 and 80. So its clusters gather around single classes, and change with
 # them. `"cramer"` and `"wasserstein"` [know the order](../docs/distances.md), and their
 # clusters from five-year and from ten-year classes largely agree. WP's four classes are too coarse

@@ -68,8 +68,8 @@ print(growth.set_axis([10, 20, 40]).round(1))
 #
 # ## 2. Do rare categories matter?
 #
-# This is the paper's Problem 3: d1 hears only the large categories. The others divide the squared
-# gap between a unit's share x and its leader's share t, and so make small categories count.
+# The large categories dominate d1, which the paper calls its Problem 3. The others divide the
+# squared gap between a unit's share x and its leader's share t, and so make small categories count.
 #
 # | d1 | chi2 | d2 | d3 | d4 | d5 | d6 |
 # |---|---|---|---|---|---|---|

@@ -75,7 +75,7 @@ for title, result in [("a cut of the tree", cut), ("the least criterion", best)]
 #
 # ## Regions that one can use
 #
-# A floor forbids tiny regions, and `compactness` puts a price on borders.
+# `min_units` forbids tiny regions, and `compactness` puts a price on borders.
 
 # %%
 options = {"neighbours": pairs, "method": "best", "min_units": 50, "random_state": 1}
