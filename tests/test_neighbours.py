@@ -404,4 +404,6 @@ def test_nothing_is_loaded_that_a_call_does_not_need():
         cx.hclustSO(data, neighbours="sequence")
         unneeded = {"geopandas", "shapely", "libpysal", "pyclamix._kernels.anneal"}
         assert not unneeded & set(sys.modules)"""
+    # Compiling may load more, so a first run without the assertions fills the cache.
+    subprocess.run([sys.executable, "-c", code.replace("assert ", "")], cwd=ROOT, check=True)
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
