@@ -90,3 +90,14 @@ def test_names_stay_text(kind):
     shown = Shown(item)
     assert NAME in shown.text and {tag for tag, _ in shown.tags} <= OUR_TAGS
     assert "mathjax_ignore" in shown.tags[0][1]["class"]
+
+
+def test_every_unit_is_said_to_stay_only_if_it_does():
+    truths = []
+    for seed in range(12):
+        data = cx.create_symData(made_up.dense(40, seed, (17,), groups=2))
+        result = cx.cluster(data, 2 + 3 * (seed % 2))  # five clusters must cut through the groups
+        stability = cx.stability(data, result, 3, random_state=seed)
+        truths.append(bool((stability.by_unit.stays == 1).all()))
+        assert ("Every unit stays" in Shown(stability).text) == truths[-1]
+    assert set(truths) == {True, False}
